@@ -1,26 +1,19 @@
 //! The numeric core of the compmix R package.
 //!
-//! Observations are tallied into a `Sample`, an estimator turns that into an `Estimate`, and
-//! everything else is written once against those two types.
+//! ```text
+//! rows -> draw -> weigh -> tally -> estimator -> estimate -> query
+//!         `inference`  `data`       `estimators`             `derived`
+//! ```
+//!
+//! Every design is a weight on rows, so no estimator and no query knows which one was used.
 
-mod accuracy;
 mod bindings;
-mod calibration;
-mod density;
-mod estimate;
+mod data;
+mod derived;
 mod estimators;
 mod failure;
-mod isotonic;
+mod inference;
+mod numeric;
 mod parallel;
-mod posterior;
-mod quantile;
-mod query;
-mod random;
-mod replicates;
-mod resample;
-mod sample;
-mod simd;
-mod study;
-mod tally;
 #[cfg(test)]
 mod testing;

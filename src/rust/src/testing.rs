@@ -3,11 +3,11 @@
 use rand::Rng;
 use rand_distr::StandardNormal;
 
+use crate::data::sample::Sample;
+use crate::data::tally::tally;
 use crate::estimators::boundary;
 use crate::estimators::multinomial::{Algorithm, Settings};
-use crate::random::{stream, Generator, Purpose};
-use crate::sample::Sample;
-use crate::tally::tally;
+use crate::numeric::random::{stream, Generator, Purpose};
 
 pub fn generator(seed: u64) -> Generator {
     stream(seed, Purpose::Seeds, 0)

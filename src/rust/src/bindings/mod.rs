@@ -9,13 +9,15 @@ mod write;
 use extendr_api::prelude::*;
 use rayon::prelude::*;
 
-use crate::calibration::Calibration;
+use crate::data::tally::tally;
 use crate::estimators::multinomial::{Problem, Settings};
 use crate::estimators::Method;
 use crate::failure::{self, ensure_memory, unless_degenerate, Failure};
-use crate::replicates::Analysis;
-use crate::tally::tally;
-use crate::{parallel, random, study};
+use crate::inference::calibration::Calibration;
+use crate::inference::replicates::Analysis;
+use crate::inference::study;
+use crate::numeric::random;
+use crate::parallel;
 use read::Fields;
 
 pub enum Fault {

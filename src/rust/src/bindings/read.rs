@@ -3,14 +3,14 @@
 use extendr_api::prelude::*;
 
 use super::{Fault, Outcome};
-use crate::estimate::Estimate;
+use crate::data::sample::{Group, Sample};
+use crate::data::tally::Observations;
+use crate::derived::posterior::Request;
+use crate::derived::query::Query;
+use crate::estimators::estimate::Estimate;
 use crate::estimators::{latent_class, multinomial, Method};
-use crate::posterior::Request;
-use crate::query::Query;
-use crate::replicates::Analysis;
-use crate::resample::{Clusters, Row};
-use crate::sample::{Group, Sample};
-use crate::tally::Observations;
+use crate::inference::replicates::Analysis;
+use crate::inference::resample::{Clusters, Row};
 
 /// A named R list, whose numbers are all doubles.
 pub struct Fields(Vec<(&'static str, Robj)>);

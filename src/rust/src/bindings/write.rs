@@ -2,9 +2,9 @@
 
 use extendr_api::prelude::*;
 
-use crate::estimate::{Caution, Estimate};
-use crate::sample::Sample;
-use crate::study::Outcome;
+use crate::data::sample::Sample;
+use crate::estimators::estimate::{Caution, Estimate};
+use crate::inference::study::Outcome;
 
 /// What the core leaves undefined is NaN there, and `NA` in R.
 pub fn numbers(

@@ -1,8 +1,8 @@
 //! The binomial estimator, the paper's equations (3) and (4), with the isotonic F2 of section 4.
 
-use crate::estimate::{lambda_star, Estimate};
-use crate::isotonic::isotonic;
-use crate::sample::Sample;
+use crate::data::sample::Sample;
+use crate::estimators::estimate::{lambda_star, Estimate};
+use crate::numeric::isotonic::isotonic;
 
 pub fn fit(sample: &Sample) -> Estimate {
     let (dry, wet) = (sample.dry(), sample.wet());

@@ -1,8 +1,8 @@
 //! Samples that leave nothing to estimate. Every estimator gives them the same closed form, which
 //! reproduces both groups' empirical distributions exactly.
 
-use crate::estimate::Estimate;
-use crate::sample::{cdf_from_masses, Sample};
+use crate::data::sample::{cdf_from_masses, Sample};
+use crate::estimators::estimate::Estimate;
 
 /// lambda = 0: both groups are one sample of non-cases.
 pub fn no_cases(sample: &Sample) -> Estimate {

@@ -8,10 +8,10 @@
 
 use super::boundary;
 use super::logit::{term, tolerance, Logit};
-use crate::estimate::{Caution, Estimate, Report};
+use crate::data::sample::{cdf_from_masses, running_sum, Sample};
+use crate::estimators::estimate::{Caution, Estimate, Report};
 use crate::failure::Result;
 use crate::parallel::checkpoint;
-use crate::sample::{cdf_from_masses, running_sum, Sample};
 
 /// Starting slopes, for each interquartile range of the scores.
 const SLOPES: [f64; 6] = [0.0, 1.0, 4.0, -1.5, 15.0, -15.0];

@@ -1,8 +1,8 @@
 //! The maximum empirical likelihood estimator, in the closed form of the paper's Proposition 1.
 //! It counts every positive wet level as a case, so it is inconsistent.
 
-use crate::estimate::Estimate;
-use crate::sample::Sample;
+use crate::data::sample::Sample;
+use crate::estimators::estimate::Estimate;
 
 pub fn fit(sample: &Sample) -> Estimate {
     let (dry, wet) = (sample.dry(), sample.wet());

@@ -4,10 +4,10 @@
 //! search around each peak of the scan.
 
 use super::logit::{term, tolerance};
-use crate::estimate::{Caution, Estimate, Report};
+use crate::data::sample::{cdf_from_masses, Sample};
+use crate::estimators::estimate::{Caution, Estimate, Report};
 use crate::failure::Result;
 use crate::parallel::checkpoint;
-use crate::sample::{cdf_from_masses, Sample};
 
 const TAU_RANGE: [f64; 2] = [0.01, 10.0];
 const SCAN_POINTS: usize = 25;

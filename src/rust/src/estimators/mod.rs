@@ -4,6 +4,7 @@ pub mod binomial;
 pub mod boundary;
 pub mod density_ratio;
 pub mod empirical;
+pub mod estimate;
 pub mod latent_class;
 pub mod logistic;
 mod logit;
@@ -11,9 +12,9 @@ pub mod multinomial;
 #[cfg(test)]
 mod tests;
 
-use crate::estimate::Estimate;
+use crate::data::sample::Sample;
+use crate::estimators::estimate::Estimate;
 use crate::failure::Result;
-use crate::sample::Sample;
 
 #[derive(Clone, Debug)]
 pub enum Method {

@@ -1,10 +1,10 @@
 //! Properties that every estimator must have, on small and degenerate samples.
 
 use super::*;
-use crate::estimate::Caution;
-use crate::posterior::Request;
-use crate::query::Query;
-use crate::sample::Group;
+use crate::data::sample::Group;
+use crate::derived::posterior::Request;
+use crate::derived::query::Query;
+use crate::estimators::estimate::Caution;
 use crate::testing::{assert_close, generator, settings, simulate, varied_samples};
 use multinomial::Algorithm;
 

@@ -35,7 +35,8 @@ pub fn mixing(chains: &[ArrayView1<f64>]) -> Result<Mixing> {
         products.sum::<f64>() / draws
     };
     let within = autocovariance(0) * length as f64 / (length - 1) as f64;
-    let overall = autocovariance(0) + means.var(1.0);
+    let deviations = &means - means.sum() / means.len() as f64;
+    let overall = autocovariance(0) + deviations.dot(&deviations) / (means.len() - 1) as f64;
     let correlation = |lag: usize| 1.0 - (within - autocovariance(lag)) / overall;
 
     // Geyer's initial monotone sequence: add pairs of correlations while they are positive.

@@ -8,11 +8,11 @@ use ndarray::{s, Array1, Array2, ArrayView1};
 use rayon::prelude::*;
 
 use super::boundary;
-use crate::estimate::{Estimate, Report};
+use crate::data::sample::{cdf_from_masses, running_sum, Sample};
+use crate::estimators::estimate::{Estimate, Report};
 use crate::failure::{ensure_memory, Result};
+use crate::numeric::random::{stream, Purpose};
 use crate::parallel::checkpoint;
-use crate::random::{stream, Purpose};
-use crate::sample::{cdf_from_masses, running_sum, Sample};
 pub use diagnostics::Mixing;
 use sampler::{Chain, Counts};
 

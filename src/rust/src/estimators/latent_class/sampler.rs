@@ -6,13 +6,17 @@
 //! totals, the posterior of the shares is that of the multinomial model. The state is rho, y and
 //! the class totals t_i = a_i (1 + rho + y_i). Those totals are independent gamma variables, but
 //! for the weight lambda (1 - lambda) exp(-RATE sum(e_i)), where e_i = a_i / a_0.
+//!
+//! A chain amplifies the last bit, in which systems' `exp` and `log` differ, so it uses `libm`'s.
+//! So does `rand_distr`, as long as no crate turns on the `std` feature of `num-traits`.
 
 use std::ops::Range;
 
+use libm::{exp, log};
 use rand::Rng;
 use rand_distr::{Distribution, Exp1, Gamma};
 
-use crate::random::Generator;
+use crate::numeric::random::Generator;
 
 /// The shape and the rate of the gamma prior on each e_i.
 const SHAPE: f64 = 0.001;
@@ -93,7 +97,7 @@ impl State {
         let [positives, others, cases] = self.expected();
         // On the log scale each u_i has density u_i, and their product telescopes.
         let ratios = positive[0].y / positive[positive.len() - 1].y;
-        let prior = (ratios * others * cases / (others + cases).powi(2)).ln();
+        let prior = log(ratios * others * cases / ((others + cases) * (others + cases)));
         prior - RATE * positives / zero.mean() + self.classes.iter().map(|c| c.loglik).sum::<f64>()
     }
 }
@@ -107,7 +111,7 @@ impl Class {
     fn refresh(&mut self, rho: f64, wet: f64, shape: f64) {
         let odds = rho + self.y;
         self.dry_share = 1.0 / (1.0 + odds);
-        self.loglik = wet * (odds * self.dry_share).ln() + (shape - wet) * self.dry_share.ln();
+        self.loglik = wet * log(odds * self.dry_share) + (shape - wet) * log(self.dry_share);
     }
 }
 
@@ -121,10 +125,10 @@ impl<'a> Chain<'a> {
 
         let rho = (counts[0].wet + 0.5) / (counts[0].dry + 0.5) * rng.random_range(0.5..2.0);
         let mut classes = vec![Class::default(); counts.len()];
-        let mut y = rho * rng.random_range(-4.0..0.0_f64).exp();
+        let mut y = rho * exp(rng.random_range(-4.0..0.0));
         for (i, class) in classes.iter_mut().enumerate() {
             if i > 0 {
-                y *= (0.01 + rng.random_range(0.0..5.0 / positive as f64)).exp();
+                y *= exp(0.01 + rng.random_range(0.0..5.0 / positive as f64));
                 class.y = y;
             }
             class.total = shapes[i];
@@ -147,7 +151,7 @@ impl<'a> Chain<'a> {
 
     /// Puts the state moved by `step` into `trial`, and returns the move's log Jacobian.
     fn propose(&mut self, direction: &Move, step: f64) -> f64 {
-        let (state, trial, factor) = (&self.state, &mut self.trial, step.exp());
+        let (state, trial, factor) = (&self.state, &mut self.trial, exp(step));
         let (range, rho) = match direction {
             Move::Cases(range) => (range.clone(), state.rho),
             Move::Others | Move::Ridge => (0..self.counts.len(), state.rho * factor),
@@ -168,7 +172,7 @@ impl<'a> Chain<'a> {
             }
             class.refresh(rho, self.counts[i].wet, self.shapes[i]);
         }
-        jacobian.ln()
+        log(jacobian)
     }
 
     /// Takes the trial state if its log density is above `height`.

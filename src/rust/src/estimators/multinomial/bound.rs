@@ -17,7 +17,7 @@
 use super::likelihood::{Curves, Grid};
 use super::model::Model;
 use super::zeros::Zeros;
-use crate::simd::larger;
+use crate::numeric::simd::larger;
 
 /// The bound from one set of curves. Sums over the grid are divided by k_q.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use super::newton::{Newton, Row, Stride};
 use super::zeros::Zeros;
 use super::{Problem, Trace};
 use crate::failure::Result;
-use crate::isotonic::Pava;
+use crate::numeric::isotonic::Pava;
 use crate::parallel::checkpoint;
 
 /// A climb ends this far inside the tolerance, which leaves the global search room to finish.

@@ -2,9 +2,9 @@
 
 use super::likelihood::{Curves, TINY};
 use super::{Problem, Solution};
-use crate::estimate::lambda_star;
+use crate::estimators::estimate::lambda_star;
 use crate::failure::Result;
-use crate::isotonic::isotonic;
+use crate::numeric::isotonic::isotonic;
 use crate::parallel::checkpoint;
 
 /// theta = (lambda, p, F1, F2).

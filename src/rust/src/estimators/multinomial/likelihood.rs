@@ -4,8 +4,8 @@
 //! That is near zero at the maximum whatever N is. It has two parts: one for the zeros (see
 //! `zeros`), and one for the positive levels, which is here.
 
-use crate::sample::{running_sum, Sample};
-use crate::simd::{self, larger, vectorised};
+use crate::data::sample::{running_sum, Sample};
+use crate::numeric::simd::{self, larger, vectorised};
 
 /// Stands in for a probability of zero, so that a cell with no count gives 0 and not 0/0.
 pub const TINY: f64 = 1e-70;

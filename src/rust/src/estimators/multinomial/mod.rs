@@ -18,9 +18,9 @@ mod tests;
 mod zeros;
 
 use super::boundary;
-use crate::estimate::{Estimate, Report};
+use crate::data::sample::{cdf_from_masses, running_sum, Sample};
+use crate::estimators::estimate::{Estimate, Report};
 use crate::failure::Result;
-use crate::sample::{cdf_from_masses, running_sum, Sample};
 use likelihood::{Curves, Grid};
 use zeros::Zeros;
 

@@ -1,8 +1,8 @@
 //! The quadratic model of l_M around the current curves.
 
 use super::likelihood::{mix, slope, Curvature, Curves, Grid};
-use crate::isotonic::Pava;
-use crate::simd::vectorised;
+use crate::numeric::isotonic::Pava;
+use crate::numeric::simd::vectorised;
 
 /// The derivatives of l_M at each grid point: of the dry term in F1, of the wet term in F_Y+.
 pub struct Model {

@@ -7,7 +7,7 @@
 
 use super::likelihood::{mix, Curves};
 use super::model::Model;
-use crate::isotonic::Pava;
+use crate::numeric::isotonic::Pava;
 
 /// One row of the Newton equations.
 #[derive(Clone, Copy, Default)]

@@ -1,7 +1,7 @@
 //! Curves to start a climb from.
 
 use super::likelihood::{mix, slope, Curvature, Curves, Grid};
-use crate::isotonic::isotonic;
+use crate::numeric::isotonic::isotonic;
 
 /// A start at `star`: the dry cdf drawn a little towards the wet one, and a plug-in F2.
 pub fn plug_in(grid: &Grid, star: f64) -> Curves {

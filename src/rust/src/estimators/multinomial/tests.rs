@@ -7,7 +7,7 @@ fn plain_loglik(sample: &Sample, q: f64, estimate: &Estimate) -> f64 {
     let Estimate { lambda, p, .. } = *estimate;
     let at = |h: usize| {
         let [f1, f2] = estimate.cdfs_over(h + 1).map(|f| if f.is_nan() { 0.0 } else { f });
-        let group = |group: &crate::sample::Group, lambda: f64| {
+        let group = |group: &crate::data::sample::Group, lambda: f64| {
             let below: f64 = group.counts()[..=h].iter().sum();
             let cell = |f1: f64, f2: f64| (1.0 - lambda) * (1.0 - p) * f1 + lambda * f2;
             xlogy(group.zeros(), (1.0 - lambda) * p)

@@ -4,8 +4,8 @@
 //! a zero, wet against dry. So for each lambda* the best lambda and p have a closed form.
 
 use super::likelihood::xlogy;
-use crate::estimate::lambda_star;
-use crate::sample::Sample;
+use crate::data::sample::Sample;
+use crate::estimators::estimate::lambda_star;
 
 /// The zeros' likelihood, with lambda free or held at a value strictly between 0 and 1.
 #[derive(Clone, Copy)]

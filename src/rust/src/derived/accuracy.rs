@@ -1,7 +1,7 @@
 //! The accuracy of a case definition that rests on a cut-off. What is undefined is NaN.
 
-use crate::estimate::Estimate;
-use crate::sample::Sample;
+use crate::data::sample::Sample;
+use crate::estimators::estimate::Estimate;
 
 /// Sensitivity and specificity when zeros and the first `below` positive levels are non-cases.
 fn rates(estimate: &Estimate, below: usize) -> [f64; 2] {

@@ -1,7 +1,7 @@
 //! The kernel estimates g1 and g2 of the densities of the log level, from the paper's section 5.
 
-use crate::estimate::Estimate;
-use crate::sample::{masses, Sample};
+use crate::data::sample::{masses, Sample};
+use crate::estimators::estimate::Estimate;
 
 /// Beyond this many jumps, those within `MERGE_WITHIN` bandwidths are merged at their centre of
 /// mass, which bounds the cost of a point whatever the sample's size.

@@ -2,10 +2,10 @@
 
 use rand::Rng;
 
-use crate::estimate::Estimate;
+use crate::data::sample::{masses, Group, Sample};
+use crate::estimators::estimate::Estimate;
 use crate::failure::Result;
-use crate::random::{hypergeometric, multinomial, Generator};
-use crate::sample::{masses, Group, Sample};
+use crate::numeric::random::{hypergeometric, multinomial, Generator};
 
 /// Up to this many observations a cell, drawing them one by one beats a binomial for each cell.
 const DRAW_SINGLY: f64 = 8.0;

@@ -1,6 +1,6 @@
 //! Weighted isotonic regression by pooling adjacent violators, in O(k).
 
-use crate::simd::larger;
+use crate::numeric::simd::larger;
 
 const SHORT: usize = 8;
 
@@ -79,7 +79,7 @@ pub fn isotonic(points: impl ExactSizeIterator<Item = (f64, f64)>) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sample::running_sum;
+    use crate::data::sample::running_sum;
     use crate::testing::{assert_close, generator};
     use rand::Rng;
 

@@ -1,11 +1,11 @@
 //! One simulated data set of a study, analysed by one method.
 
-use crate::calibration::Calibration;
-use crate::estimate::Estimate;
+use crate::estimators::estimate::Estimate;
 use crate::estimators::Method;
 use crate::failure::Result;
-use crate::quantile::Tails;
-use crate::replicates::Analysis;
+use crate::inference::calibration::Calibration;
+use crate::inference::replicates::Analysis;
+use crate::numeric::quantile::Tails;
 
 pub struct Outcome {
     pub estimate: Estimate,

@@ -1,12 +1,12 @@
 //! The probability that a wet observation is a case, given its level.
 
-use crate::density::{kernels, Kernel};
-use crate::estimate::Estimate;
+use crate::data::sample::{masses, Sample};
+use crate::derived::density::{kernels, Kernel};
+use crate::estimators::estimate::Estimate;
 use crate::estimators::{density_ratio, latent_class, logistic, Method};
 use crate::failure::Result;
-use crate::isotonic::isotonic;
+use crate::numeric::isotonic::isotonic;
 use crate::parallel::fill;
-use crate::sample::{masses, Sample};
 
 /// One estimate's posterior, as a function of a positive level and its score.
 enum Curve<'a> {

@@ -9,12 +9,12 @@
 
 use rayon::prelude::*;
 
+use crate::data::sample::Sample;
 use crate::estimators::multinomial::{Problem, Settings};
 use crate::failure::{unless_degenerate, Result};
+use crate::inference::resample::{permute, simulate};
+use crate::numeric::random::{stream, Purpose};
 use crate::parallel::{advance, checkpoint};
-use crate::random::{stream, Purpose};
-use crate::resample::{permute, simulate};
-use crate::sample::Sample;
 
 /// lambda0 is tested where the observed ratio takes these values, and p-values are interpolated
 /// in between. The values do not depend on the level, so intervals nest.

@@ -6,16 +6,16 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::estimate::Estimate;
+use crate::data::sample::Sample;
+use crate::derived::query::Query;
+use crate::estimators::estimate::Estimate;
 use crate::estimators::latent_class::{Mixing, Posterior};
 use crate::estimators::Method;
 use crate::failure::{ensure_memory, unless_degenerate, Result};
+use crate::inference::resample::{Bootstrap, Clusters};
+use crate::numeric::quantile::Tails;
+use crate::numeric::random::{stream, Purpose};
 use crate::parallel::{advance, checkpoint};
-use crate::quantile::Tails;
-use crate::query::Query;
-use crate::random::{stream, Purpose};
-use crate::resample::{Bootstrap, Clusters};
-use crate::sample::Sample;
 
 /// The working memory of a fit, with room to spare, for each level of its sample.
 const BYTES_PER_LEVEL: usize = 320;
@@ -150,8 +150,8 @@ impl Replicates<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::data::sample::Group;
     use crate::estimators::multinomial::{Algorithm, Settings};
-    use crate::sample::Group;
     use crate::testing::{sample_of, settings, varied_samples};
 
     fn observations(sample: &Sample, group: &Group) -> Vec<f64> {

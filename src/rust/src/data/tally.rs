@@ -1,8 +1,8 @@
 //! From observations to a tallied sample: the only sort of the data.
 
+use crate::data::sample::{Group, Sample};
 use crate::failure::{ensure_memory, Result};
 use crate::parallel::checkpoint;
-use crate::sample::{Group, Sample};
 
 /// Pieces of this size sort in a few hundredths of a second.
 const SORT_AT_ONCE: usize = 1 << 18;

@@ -1,6 +1,6 @@
 //! What every estimator returns: `(lambda, p, F1, F2)`, and how it got there.
 
-use crate::sample::Sample;
+use crate::data::sample::Sample;
 
 /// Something about a fit that its user should hear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

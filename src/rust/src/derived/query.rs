@@ -1,14 +1,14 @@
 //! The quantities that follow from an estimate. Each is evaluated once for the fit, and once for
 //! every replicate when it needs an interval.
 
-use crate::accuracy;
-use crate::density::kernels;
-use crate::estimate::Estimate;
+use crate::data::sample::Sample;
+use crate::derived::accuracy;
+use crate::derived::density::kernels;
+use crate::derived::posterior::Request;
+use crate::estimators::estimate::Estimate;
 use crate::estimators::Method;
 use crate::failure::Result;
 use crate::parallel::fill;
-use crate::posterior::Request;
-use crate::sample::Sample;
 
 /// Values for several levels are laid out level by level.
 pub enum Query {

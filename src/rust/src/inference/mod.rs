@@ -1,0 +1,6 @@
+//! How far an estimate can be trusted: resamples, intervals and tests.
+
+pub mod calibration;
+pub mod replicates;
+pub mod resample;
+pub mod study;

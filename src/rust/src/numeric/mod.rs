@@ -1,0 +1,6 @@
+//! Arithmetic that knows nothing of the model.
+
+pub mod isotonic;
+pub mod quantile;
+pub mod random;
+pub mod simd;
