@@ -25,10 +25,10 @@
 #' @export
 best_cutoff <- function(f, specificity = NULL, inclusive = TRUE, level = 0.95, ...) {
   check_dots(...)
-  f <- open_any_fit(f)
+  f <- open_fit(f)
   if (!is.null(specificity)) specificity <- check_share(specificity, "specificity")
   inclusive <- check_flag(inclusive, "inclusive")
-  classed(each_fit(f, choose_cutoff, specificity, inclusive, check_level(level)), "compmix_cutoffs")
+  classed(each_part(f, choose_cutoff, specificity, inclusive, check_level(level)), "compmix_cutoffs")
 }
 
 choose_cutoff <- function(fit, specificity = NULL, inclusive = TRUE, level = NULL) {
@@ -43,6 +43,6 @@ choose_cutoff <- function(fit, specificity = NULL, inclusive = TRUE, level = NUL
 #' @export
 roc_area <- function(f, level = 0.95, ...) {
   check_dots(...)
-  f <- open_any_fit(f)
-  each_fit(f, query, "roc_area", "auc", level = check_level(level))
+  f <- open_fit(f)
+  each_part(f, query, "roc_area", "auc", level = check_level(level))
 }

@@ -22,22 +22,24 @@
 #' @export
 compare_methods <- function(f, methods = NULL, level = 0.95, breaks = NULL, transform = NULL, ...) {
   check_dots(...)
-  f <- open_fit(f)
+  f <- one_part(open_fit(f))
   level <- check_level(level)
   if (is.null(methods)) {
-    left_out <- c("empirical", if (!is.null(f$clusters)) "latent_class")
+    left_out <- c("empirical", if (!is.null(f$design)) "latent_class")
     methods <- union(f$method, setdiff(names(method_titles), left_out))
   }
   methods <- check_methods(methods)
   check_method_arguments(methods, breaks, transform)
-  if ("latent_class" %in% methods) need_independence(f, "The latent-class model")
+  if ("latent_class" %in% methods && !is.null(f$design)) {
+    check_takes_rows("latent_class", design_feature(f$design))
+  }
   given <- list(breaks = check_breaks(breaks), transform = check_transform(transform))
 
   refit <- function(method) {
     fit <- with_method(f, method)
     own <- Filter(Negate(is.null), given[names(given) %in% method_arguments[method]])
     if (method == f$method && length(own) == 0) return(f)
-    fit[names(own)] <- own
+    fit$options[names(own)] <- own
     fit <- solve_fit(fit)
     cautions <- c(method_cautions(fit), convergence_cautions(fit))
     for (kind in names(cautions)) warn(kind, paste0("Method ", method, ": ", cautions[[kind]]))

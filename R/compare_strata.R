@@ -16,8 +16,9 @@
 #' @export
 compare_strata <- function(f, reference = NULL, level = 0.95, ...) {
   check_dots(...)
-  if (inherits(f, "compmix")) abort("strata", "This fit has no strata. Give `by` to `fit()`.")
-  fits <- open_strata(f)$fits
+  f <- open_fit(f)
+  if (!has_parts(f)) abort("strata", "This fit has no strata. Give `by` to `fit()`.")
+  fits <- f$fits
   level <- check_level(level)
   if (length(fits) < 2) abort("strata", "Only one stratum was fitted, so none can be compared.")
   pairs <- if (is.null(reference)) {
@@ -29,7 +30,8 @@ compare_strata <- function(f, reference = NULL, level = 0.95, ...) {
     both <- fits[c(stratum, reference)]
     cbind(stratum, reference, estimate_row(
       both[[1]]$estimate$lambda - both[[2]]$estimate$lambda,
-      both[[1]]$replicates[, "lambda"] - both[[2]]$replicates[, "lambda"], level
+      both[[1]]$replicates[, "lambda"] - both[[2]]$replicates[, "lambda"], level, both[[1]],
+      "difference"
     ))
   }
   stack_rows(Map(difference, pairs[1, ], pairs[2, ]))

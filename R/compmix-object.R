@@ -25,10 +25,10 @@
 #' F1 and F2 come from [predict.compmix()]. There is no `logLik` method: \eqn{l_M} is a sum of
 #' dependent likelihoods, so AIC and chi-squared tests on it would mislead. See [mixture_test()].
 #'
-#' @param object A `compmix` object.
+#' @param object,x A result of [fit()].
 #' @param ... Ignored.
-#' @return `coef()` gives `c(lambda, p)`, `vcov()` their covariance matrix over the replicates, and
-#'   `nobs()` the number of observations used.
+#' @return `coef()` gives `c(lambda, p)`, `vcov()` their covariance matrix over the replicates,
+#'   `nobs()` the number of observations used, and `formula()` the formula.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, seed = 1) # simulated data
 #' coef(f)
@@ -38,77 +38,6 @@
 #' @name compmix-object
 NULL
 
-current_format <- 1L
-
-# `dry` and `wet` hold `level` and `weight`. `source` says where they came from.
-new_compmix <- function(dry, wet, options, source, threads) {
-  groups <- list(dry = dry, wet = wet)
-  for (name in names(groups)) {
-    group <- groups[[name]]
-    if (length(group$level) == 0 || identical(sum(group$weight), 0)) {
-      abort("empty_group", paste0("The ", code(name), " group is empty",
-                                  if (source$dropped > 0) " once missing values are dropped", "."))
-    }
-    groups[[name]]$level <- censor(group$level, options$lod)
-  }
-  tally <- call_core(core_tally, groups$dry, groups$wet, threads = threads)
-  fit <- c(list(format = current_format, tally = tally), options, source)
-  fit <- solve_fit(structure(fit, class = "compmix"), threads)
-  cautions <- fit_cautions(fit)
-  fit$notes <- as.character(cautions)
-  for (kind in names(cautions)) warn(kind, cautions[[kind]])
-  fit
-}
-
-# Runs the fit's method on its tally, and fills in all that comes of it.
-solve_fit <- function(fit, threads = getOption("compmix.threads")) {
-  fit$tally$scores <- scores(fit$transform, fit$tally$levels)
-  result <- call_core(core_fit, fit_plan(fit), threads = threads, total = fit$boot,
-                      task = if (is_bayesian(fit)) "Sampling" else "Resampling")
-  found <- c(result$report, list(
-    estimate = result$estimate,
-    parameters = model_parameters(fit$method, result$estimate$parameters),
-    replicates = cbind(lambda = result$lambda, p = result$p),
-    unconverged = result$unconverged,
-    diagnostics = if (length(result$ess) > 0) {
-      data.frame(term = c("lambda", "p"), r_hat = result$r_hat, ess = result$ess)
-    }
-  ))
-  fit[names(found)] <- found
-  fit
-}
-
-# The fit's data and resamples under another method, not yet solved.
-with_method <- function(fit, method) {
-  if (method != fit$method) fit[c("breaks", "transform")] <- list(NULL)
-  fit$tally$scores <- NULL
-  fit$method <- method
-  fit
-}
-
-# Every function that takes a fit opens it here. An older format would be migrated here.
-open_fit <- function(fit, class = "compmix") {
-  if (!inherits(fit, class)) {
-    if (inherits(fit, "compmix_strata")) {
-      abort("strata", "This works on one stratum at a time. Pick one from the fit's `$fits`.")
-    }
-    abort("argument", paste0("A result of `compmix::fit()` is needed, not ", described(fit), "."))
-  }
-  format <- fit[["format"]]
-  if (!is.numeric(format) || length(format) != 1 || is.na(format)) {
-    abort("damaged", "This fit is damaged: it has no format version.", "Fit the model again.")
-  }
-  if (format > current_format) {
-    abort("format", paste0("This fit has format ", format, ", from a newer version of compmix; ",
-                           "this version reads up to format ", current_format, "."),
-          "Update compmix, or fit the model again.")
-  }
-  fit
-}
-
-# For functions that take a single fit or a stratified one.
-open_any_fit <- function(fit) open_fit(fit, c("compmix", "compmix_strata"))
-
 need_replicates <- function(fit) {
   if (fit$boot == 0) {
     abort("no_replicates", "This needs replicates, but the fit was made with `boot = 0`.",
@@ -116,11 +45,14 @@ need_replicates <- function(fit) {
   }
 }
 
-# Zeros, positives and totals, with a row for each group.
-group_counts <- function(fit) {
-  zeros <- fit$tally$zeros
-  positives <- c(dry = sum(fit$tally$dry), wet = sum(fit$tally$wet))
-  cbind(zeros, positives, size = zeros + positives)
+# Zeros, positives and totals, with a row for each group. With weights, those that the estimator
+# saw are `effective`.
+group_counts <- function(fit, effective = FALSE) {
+  counts <- if (!effective) fit$tally$observed
+  zeros <- counts$zeros %||% fit$tally$zeros
+  positives <- counts$positives %||% c(sum(fit$tally$dry), sum(fit$tally$wet))
+  matrix(c(zeros, positives, zeros + positives), 2,
+         dimnames = list(c("dry", "wet"), c("zeros", "positives", "size")))
 }
 
 lambda_star <- function(fit) {
@@ -131,18 +63,37 @@ lambda_star <- function(fit) {
 #' @rdname compmix-object
 #' @export
 coef.compmix <- function(object, ...) {
-  unlist(open_fit(object)$estimate[c("lambda", "p")])
+  object <- open_fit(object)
+  shares <- function(fit) c(lambda = fit$estimate$lambda %||% NA_real_, p = fit$estimate$p %||% NA)
+  values <- t(vapply(all_parts(object), shares, c(lambda = 0, p = 0)))
+  if (has_parts(object)) `rownames<-`(values, object$parts$label) else values[1, ]
+}
+
+# "lambda" and "p", after the label of each part if there are many.
+term_names <- function(f, labels = f$parts$label) {
+  paste0(if (has_parts(f)) paste0(rep(labels, each = 2), ": "), c("lambda", "p"))
 }
 
 #' @rdname compmix-object
 #' @export
 vcov.compmix <- function(object, ...) {
-  need_replicates(open_fit(object))
-  stats::cov(object$replicates, use = "na.or.complete")
+  object <- open_fit(object)
+  need_replicates(object)
+  fits <- part_fits(object)
+  replicates <- do.call(cbind, lapply(fits, function(fit) design_spread(fit) * fit$replicates))
+  colnames(replicates) <- term_names(object, names(fits))
+  suppressWarnings(stats::cov(replicates, use = "pairwise.complete.obs"))
 }
 
 #' @rdname compmix-object
 #' @export
 nobs.compmix <- function(object, ...) {
-  as.integer(sum(group_counts(open_fit(object))[, "size"]))
+  object <- open_fit(object)
+  as.integer(object$source$nobs %||% sum(group_counts(object)[, "size"]))
+}
+
+#' @rdname compmix-object
+#' @export
+formula.compmix <- function(x, ...) {
+  open_fit(x)$source$formula %||% abort("formula", "This fit was made from two vectors.")
 }

@@ -28,7 +28,9 @@
 #'
 #' @keywords internal
 #' @useDynLib compmix, .registration = TRUE
-#' @importFrom stats coef confint nobs predict profile simulate update vcov
+#' @importFrom rlang %||%
+#' @importFrom stats coef confint formula nobs predict profile simulate update vcov
 "_PACKAGE"
 
-limits <- list(rows = 1e8, observations = 1e9, replicates = 1e7, strata = 1000, threads = 1024)
+limits <- list(rows = 1e8, observations = 1e9, replicates = 1e7, strata = 1000, threads = 1024,
+               covariates = 500)

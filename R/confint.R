@@ -35,14 +35,12 @@ confint.compmix <- function(object, parm, level = 0.95, type = "percentile", ...
   level <- check_level(level)
   type <- check_choice(type, "type", interval_types)
   parm <- check_parm(if (!missing(parm)) parm, type)
-  ends <- if (type == "calibrated") {
-    rbind(lambda = calibrated_interval(object, level))
-  } else {
-    need_replicates(object)
-    t(apply(object$replicates, 2, percentiles, level))
-  }
-  colnames(ends) <- end_names(level)
-  ends[parm, , drop = FALSE]
+  if (type == "percentile") need_replicates(object)
+  table <- all_estimates(object, level, type)
+  ends <- matrix(c(table$conf.low, table$conf.high), ncol = 2,
+                 dimnames = list(term_names(object), end_names(level)))
+  ends[2 * rep(seq_along(all_parts(object)) - 1, each = length(parm)) + match(parm, c("lambda", "p")), ,
+       drop = FALSE]
 }
 
 interval_types <- c("percentile", "calibrated")
@@ -66,18 +64,26 @@ end_names <- function(level) {
   paste(format(100 * tail_shares(level), trim = TRUE, scientific = FALSE, digits = 3), "%")
 }
 
-# An estimate with the spread of its replicates, under broom's names.
-estimate_row <- function(estimate, replicates, level) {
-  ends <- percentiles(replicates, level)
-  data.frame(estimate, std.error = stats::sd(replicates, na.rm = TRUE),
-             conf.low = ends[1], conf.high = ends[2])
+# An estimate with the spread of its replicates, under broom's names. A survey design's replicates
+# may need stretching, which `fit` then says.
+estimate_row <- function(estimate, replicates, level, fit = NULL, range = "share") {
+  ends <- stretch(percentiles(replicates, level), estimate, interval_stretch(fit, level), range)
+  list2DF(list(estimate = estimate,
+               std.error = design_spread(fit) * stats::sd(replicates, na.rm = TRUE),
+               conf.low = ends[1], conf.high = ends[2]))
 }
 
-estimates <- function(fit, level = 0.95) {
-  row <- function(term) {
-    cbind(term, estimate_row(fit$estimate[[term]], fit$replicates[, term], level))
-  }
-  rbind(row("lambda"), row("p"))
+estimates <- function(fit, level = 0.95, type = "percentile") {
+  row <- function(term) estimate_row(fit$estimate[[term]], fit$replicates[, term], level, fit)
+  table <- list2DF(c(list(term = c("lambda", "p")), Map(c, row("lambda"), row("p"))))
+  if (type == "calibrated") table[1, c("conf.low", "conf.high")] <- calibrated_interval(fit, level)
+  table
+}
+
+# The estimates of every part, with NA for those that could not be fitted.
+all_estimates <- function(f, level = 0.95, type = "percentile") {
+  unfitted <- cbind(term = c("lambda", "p"), estimate_row(NA_real_, NA_real_, level))
+  each_part(f, estimates, level, type, otherwise = unfitted)
 }
 
 need_multinomial <- function(fit, what) {
@@ -88,7 +94,7 @@ need_multinomial <- function(fit, what) {
 }
 
 need_independence <- function(fit, what) {
-  if (!is.null(fit$clusters)) {
+  if (!is.null(fit$design)) {
     abort("clusters", paste(what, "treats all rows as independent, but this fit has clusters."),
           "Use the percentile interval, which resamples whole clusters.")
   }
@@ -105,9 +111,9 @@ check_enough_samples <- function(count, level) {
 # The plan for work on the profile of l_M, with `count` samples from each null distribution.
 profile_plan <- function(fit, count = NULL) {
   fit <- with_method(fit, "multinomial")
-  if (fit$control$algorithm != "newton") fit$control <- compmix_control()
-  fit$boot <- if (!is.null(count)) count else if (fit$boot > 0) fit$boot else 1000
-  fit_plan(fit)
+  if (fit$options$control$algorithm != "newton") fit$options$control <- compmix_control()
+  fit$design <- NULL
+  fit_plan(list(fit), count %||% if (fit$boot > 0) fit$boot else 1000)
 }
 
 calibrated_interval <- function(fit, level) {

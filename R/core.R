@@ -65,12 +65,14 @@ method_plan <- function(name, q, control, breaks = NULL) {
   c(list(name = name, q = q, breaks = breaks), unclass(control))
 }
 
-# What Rust needs to repeat a fit and its resamples.
-fit_plan <- function(fit) {
-  list(
-    tally = fit$tally, clusters = fit$clusters, boot = fit$boot, seed = fit$seed,
-    method = method_plan(fit$method, fit$q, fit$control, fit$breaks)
-  )
+# What Rust needs to repeat these parts and, with a `boot` above 0, their resamples.
+fit_plan <- function(fits, boot = fits[[1]]$boot) {
+  part <- function(fit) {
+    options <- fit$options
+    list(tally = fit$tally, design = if (boot > 0) fit$design, seed = fit$seed,
+         method = method_plan(fit$method, options$q, options$control, options$breaks))
+  }
+  list(parts = unname(lapply(fits, part)), boot = boot)
 }
 
 # A quantity that follows from a fit (see query.rs), as a data frame with these `columns`.
@@ -78,16 +80,21 @@ fit_plan <- function(fit) {
 query <- function(fit, type, columns, ..., level = NULL) {
   resamples <- !is.null(level) && fit$boot > 0
   request <- list(type = type, ..., probabilities = if (resamples) tail_shares(level))
-  answer <- call_core(core_query, fit_plan(fit), fit$estimate, request,
+  answer <- call_core(core_query, fit_plan(list(fit), resamples * fit$boot), fit$estimate, request,
                       task = if (resamples) "Resampling", total = fit$boot)
   table <- function(values, suffix = "") {
     values <- matrix(values, ncol = length(columns), byrow = TRUE)
     stats::setNames(as.data.frame(values), paste0(columns, suffix))
   }
   if (is.null(level)) return(table(answer$value))
-  end <- function(values) replace(values[seq_along(answer$value)], is.na(answer$value), NA)
+  end <- function(values) {
+    values <- replace(values[seq_along(answer$value)], is.na(answer$value), NA)
+    stretch(values, answer$value, interval_stretch(fit, level), query_ranges[[type]] %||% "share")
+  }
   ends <- cbind(table(end(answer$lower), "_lower"), table(end(answer$upper), "_upper"))
   cbind(table(answer$value), ends[paste0(rep(columns, each = 2), c("_lower", "_upper"))])
 }
+
+query_ranges <- list(density = "positive", best_cutoff = "level")
 
 tail_shares <- function(level) c(1 - level, 1 + level) / 2

@@ -29,12 +29,12 @@
 #' @export
 cutoffs <- function(f, at = NULL, inclusive = TRUE, level = 0.95, ...) {
   check_dots(...)
-  f <- open_any_fit(f)
-  at <- if (is.null(at)) default_cutoffs(f) else as_levels(at, "at")
+  f <- open_fit(f)
+  at <- if (is.null(at)) default_cutoffs(f) else user_levels(at, f, "at")
   if (anyNA(at)) abort("argument", paste0("`at` holds ", offenders(at, is.na(at)), "."))
   inclusive <- check_flag(inclusive, "inclusive")
   level <- check_level(level)
-  classed(each_fit(f, accuracy, at, inclusive, level), "compmix_cutoffs")
+  classed(each_part(f, accuracy, at, inclusive, level), "compmix_cutoffs")
 }
 
 accuracy <- function(fit, at, inclusive = TRUE, level = NULL) {
@@ -43,8 +43,8 @@ accuracy <- function(fit, at, inclusive = TRUE, level = NULL) {
 }
 
 default_cutoffs <- function(f) {
-  fits <- if (inherits(f, "compmix")) list(f) else f$fits
+  fits <- part_fits(f)
   levels <- sort(unique(unlist(lapply(fits, function(fit) fit$tally$levels), use.names = FALSE)))
-  if (length(levels) == 0) return(max(1, f$lod))
+  if (length(levels) == 0) return(max(1, f$options$lod))
   if (length(levels) <= 12) levels else round_levels(range(levels), 14)
 }

@@ -90,7 +90,7 @@ check_breaks <- function(breaks) {
 }
 
 check_transform <- function(transform) {
-  if (is.null(transform) || is.function(transform)) return(transform)
+  if (is.null(transform) || is.function(transform)) return(portable(transform))
   check_choice(transform, "transform", c("log", "identity", "sqrt"))
 }
 

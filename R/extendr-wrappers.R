@@ -1,6 +1,8 @@
 # Written by tools/document.R from src/rust/src/bindings. Do not edit.
 
 core_tally <- function(dry, wet, watch) .Call(wrap__core_tally, dry, wet, watch)
+core_cells <- function(levels, watch) .Call(wrap__core_cells, levels, watch)
+core_weigh <- function(design, levels, watch) .Call(wrap__core_weigh, design, levels, watch)
 core_fit <- function(plan, watch) .Call(wrap__core_fit, plan, watch)
 core_query <- function(plan, estimate, query, watch) .Call(wrap__core_query, plan, estimate, query, watch)
 core_profile <- function(plan, lambdas, watch) .Call(wrap__core_profile, plan, lambdas, watch)

@@ -10,53 +10,17 @@
 fit.formula <- function(formula, data, wet = NULL, weights, cluster, by, subset, # nolint
                         method = "multinomial", boot = 1000, seed = NULL, q = 0.001, lod = 0,
                         threads = getOption("compmix.threads"), control = compmix_control(), ...,
-                        breaks = NULL, transform = NULL) {
+                        breaks = NULL, transform = NULL, adjust = NULL) {
   check_dots(...)
-  options <- fit_options(method, boot, seed, q, lod, control, breaks, transform)
-  extras <- list(weights = substitute(weights), cluster = substitute(cluster),
-                 by = substitute(by), subset = substitute(subset))
-  extras <- extras[!c(missing(weights), missing(cluster), missing(by), missing(subset))]
-  survey <- read_survey(formula, if (!missing(data)) data, wet, extras, parent.frame())
-  survey$source$call <- public_call(match.call())
-  if (!is.null(survey$rows$cluster) && is_bayesian(options)) {
-    abort("clusters", "The latent-class model treats all rows as independent.",
-          "Choose another `method` to use `cluster`.")
+  options <- fit_options(method, boot, seed, q, lod, control, breaks, transform, wet)
+  arguments <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster),
+                    by = rlang::enquo(by), subset = rlang::enquo(subset),
+                    adjust = rlang::enquo(adjust))
+  call <- match.call()
+  for (name in intersect(names(arguments), names(call))) {
+    call[name] <- list(rlang::quo_squash(arguments[[name]]))
   }
-  if (!is.null(survey$strata)) return(fit_strata(survey, options, threads))
-  fit_rows(survey$rows, options, survey$source, threads)
-}
-
-# Fits some of a survey's rows. Clusters are drawn from among those in the rows of `population`.
-fit_rows <- function(rows, options, source, threads, population = rows) {
-  source$dropped <- source$dropped + sum(!rows$complete)
-  rows <- rows[rows$complete, ]
-  source$wet_rows <- rows$row[rows$is_wet]
-  source$wet_levels <- rows$level[rows$is_wet]
-  if (is.null(rows$weight)) source$is_wet <- rows$is_wet
-  group <- function(keep) list(level = rows$level[keep], weight = rows$weight[keep])
-  if (!is.null(rows$cluster)) {
-    options$clusters <- cluster_plan(rows, population[population$complete, ], options$lod)
-  }
-  new_compmix(group(!rows$is_wet), group(rows$is_wet), options, source, threads)
-}
-
-# What Rust needs to resample clusters. Their kinds are 1 (dry only), 2 (wet only) and 3 (both).
-cluster_plan <- function(rows, population, lod) {
-  counted_rows <- function(rows) if (is.null(rows$weight)) rows else rows[rows$weight > 0, ]
-  rows <- counted_rows(rows)
-  population <- counted_rows(population)
-  # The resamples depend neither on the rows' order, nor on whether numbers were read as text.
-  ids <- unique(population$cluster)
-  ids <- ids[order(suppressWarnings(as.double(ids)), ids, method = "radix")]
-  seen_in <- function(rows, is_wet) ids %in% rows$cluster[rows$is_wet == is_wet]
-  sizes <- c(dry = sum(seen_in(rows, FALSE)), wet = sum(seen_in(rows, TRUE)))
-  if (any(sizes == 1)) {
-    abort("clusters", paste("The", names(which(sizes == 1))[1], "group is all one cluster."),
-          "Resampling needs several in each group; check `cluster`.")
-  }
-  list(
-    id = as.double(match(rows$cluster, ids)), wet = as.double(rows$is_wet),
-    level = censor(rows$level, lod), weight = rows$weight,
-    kinds = seen_in(population, FALSE) + 2 * seen_in(population, TRUE), sizes = sizes
-  )
+  source <- read_source(formula, if (!missing(data)) data, arguments)
+  fit_source(source, with_design_boot(options, source, missing(boot)),
+             public_call(call, environment()), threads)
 }

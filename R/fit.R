@@ -89,23 +89,37 @@ fit.default <- function(dry, wet, method = "multinomial", boot = 1000, seed = NU
                         control = compmix_control(), ..., breaks = NULL, transform = NULL) {
   check_no_clash(dry)
   if (missing(wet)) abort("argument", "`wet` is missing.", fit_usage)
-  if (any(c("weights", "cluster", "by", "subset") %in% ...names()) || inherits(wet, "formula")) {
-    abort("unknown_argument", "This call needs the formula first: `fit(level ~ group, data, ...)`.",
-          "Only that form takes `weights`, `cluster`, `by` and `subset`.")
-  }
+  check_needs_no_formula(c(...names(), if (inherits(wet, "formula")) "data"))
   check_dots(...)
   options <- fit_options(method, boot, seed, q, lod, control, breaks, transform)
-  groups <- list(dry = as_levels(dry, "dry"), wet = as_levels(wet, "wet"))
+  fit_vectors(dry, wet, options, public_call(match.call(), environment()), threads)
+}
+
+check_needs_no_formula <- function(given) {
+  if (any(c(term_arguments, "data") %in% given)) {
+    abort("unknown_argument", "This call needs the formula first: `fit(level ~ group, data, ...)`.",
+          paste0("Only that form takes ", toString(code(term_arguments)), "."))
+  }
+}
+
+fit_vectors <- function(dry, wet, options, call, threads) {
+  vectors <- list(dry = dry, wet = in_units(wet, dry, "wet"))
+  # data.table changes columns in place, which R's copying on write does not prevent.
+  vectors <- lapply(vectors, rlang::duplicate)
+  options <- with_lod(options, vectors$wet)
+  groups <- Map(as_levels, vectors, names(vectors))
+  for (name in names(groups)) warn_of_labels(vectors[[name]], name, groups[[name]])
   kept <- lapply(groups, function(levels) if (anyNA(levels)) levels[!is.na(levels)] else levels)
-  source <- list(
-    frame = list2DF(list(level = groups$wet)),
-    wet_rows = if (anyNA(groups$wet)) which(!is.na(groups$wet)) else seq_along(groups$wet),
-    wet_levels = kept$wet,
-    labels = c(level = "level", dry = "dry", wet = "wet"),
-    dropped = sum(lengths(groups) - lengths(kept)),
-    call = public_call(match.call())
-  )
-  new_compmix(list(level = kept$dry), list(level = kept$wet), options, source, threads)
+  dropped <- sum(lengths(groups) - lengths(kept))
+  check_groups_filled(lengths(kept), dropped)
+  censored <- lapply(kept, function(levels) list(level = censor(levels, options$lod)))
+  fit <- new_object("compmix", options, list(
+    call = call, dropped = dropped, tally = tally_groups(censored$dry, censored$wet, threads),
+    source = list(vectors = vectors, labels = c(level = "level", dry = "dry", wet = "wet")),
+    episodes = list(row = if (anyNA(groups$wet)) which(!is.na(groups$wet)) else seq_along(groups$wet),
+                    levels = list(kept$wet))
+  ))
+  finish_parts(list(fit), threads)[[1]]
 }
 
 # tidymodels has a fit() too, and whichever package was attached last hides the other's.
@@ -125,9 +139,16 @@ check_no_clash <- function(x) {
   }
 }
 
-# A call that update() can repeat whether or not compmix is attached.
-public_call <- function(call) {
+# A call that can be run again whether or not compmix is attached, and that holds no environment.
+# What came through a wrapper's `...` is looked up in `frame`, as it was written.
+public_call <- function(call, frame = NULL) {
   call[[1]] <- quote(compmix::fit)
+  for (i in seq_along(call)[-1]) {
+    if (is.name(call[[i]]) && grepl("^[.][.][0-9]+$", call[[i]]) && !is.null(frame)) {
+      call[i] <- list(do.call(substitute, list(as.name(names(call)[i]), frame)))
+    }
+    if (is.call(call[[i]])) call[[i]] <- as.call(as.list(utils::removeSource(call[[i]])))
+  }
   call
 }
 
@@ -143,17 +164,27 @@ check_q <- function(q) {
   check_number(q, "q", "a number from 0 to under 0.5", function(x) x >= 0 & x < 0.5)
 }
 
-fit_options <- function(method, boot, seed, q, lod, control, breaks, transform) {
+# `lod` is checked against the levels, whose units it may not share.
+with_lod <- function(options, shape) {
+  lod <- in_units(options$lod, shape, "lod")
+  if (inherits(lod, "units")) lod <- as.double(lod)
+  options$lod <- check_number(lod, "lod", "a number that is not negative",
+                              function(x) x >= 0 & x < Inf)
+  options
+}
+
+fit_options <- function(method, boot, seed, q, lod, control, breaks, transform, wet = NULL) {
   method <- check_choice(method, "method", names(method_titles))
   check_method_arguments(method, breaks, transform)
   list(
     method = method,
     boot = check_count(boot, "boot", 0, limits$replicates),
     q = check_q(q),
-    lod = check_number(lod, "lod", "a number that is not negative", function(x) x >= 0 & x < Inf),
+    lod = lod,
     control = check_control(control),
     breaks = check_breaks(breaks),
     transform = check_transform(transform),
+    wet = wet,
     seed = check_seed(seed)
   )
 }

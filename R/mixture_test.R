@@ -20,7 +20,7 @@
 #' @export
 mixture_test <- function(f, permutations = NULL, ...) {
   check_dots(...)
-  f <- open_fit(f)
+  f <- one_part(open_fit(f))
   need_independence(f, "The permutation test")
   if (!is.null(permutations)) {
     permutations <- check_count(permutations, "permutations", 1, limits$replicates)

@@ -49,9 +49,10 @@ autoplot.compmix <- function(object, which = c("cdf", "density", "posterior"), #
 fit_figure <- function(fit, which, interval, level, monotone, xlab) {
   fit <- open_fit(fit)
   makers <- list(cdf = cdf_panels, density = density_panels, posterior = posterior_panels,
-                 fit = wet_fit_panels, cutoffs = cutoff_panels, roc = roc_panels)
+                 fit = wet_fit_panels, cutoffs = cutoff_panels, roc = roc_panels,
+                 balance = balance_panels)
   which <- check_choice(which, "which", names(makers), several = TRUE)
-  if (is.null(xlab)) xlab <- paste(fit$labels[["level"]], "(log scale)")
+  if (is.null(xlab)) xlab <- paste(fit$source$labels[["level"]], "(log scale)")
   if (!is.character(xlab) || length(xlab) != 1) bad_argument("xlab", "a string", xlab)
   check_interval(interval)
   check_level(level)

@@ -24,9 +24,16 @@
 #' quantile of the largest distance between a replicate's curve and the estimate.
 #' The band for F2 under-covers when lambda and p are both small; see `vignette("validation")`.
 #'
-#' @param object A `compmix` object.
+#' @section New rows:
+#' The level and the `by` variables of `newdata` are treated as the fitted ones were: with the same
+#' constants, summaries such as `median(age)`, cut points, factor levels, missing-value codes and
+#' units. A term that depends on the whole column in another way, such as `rank(age)`, is refused.
+#'
+#' @param object A result of [fit()].
 #' @param newdata A numeric vector of levels, or after a formula fit a data frame that holds them.
-#'   The default is the wet levels that the fit used, in their order. `NA` gives `NA`.
+#'   The default is the wet rows that the fit used, in their order. `NA` gives `NA`. In a fit with
+#'   [many parts][compmix-strata], each row of a data frame is predicted by its own part (`NA` if
+#'   that has no fit), and a vector by every part.
 #' @param type A string: `"posterior"`, `"cdf"` or `"density"`.
 #' @param interval A string: `"none"`, `"confidence"` (pointwise), or for `"cdf"` also
 #'   `"simultaneous"`.
@@ -36,6 +43,7 @@
 #' @return For `"posterior"` a numeric vector. For `"cdf"` a data frame of `level`, `F1` and `F2`,
 #'   and for `"density"` one of `level`, `g1` and `g2`; a curve that is undefined is `NA`. With an
 #'   interval the result is always a data frame, and adds `<name>_lower` and `<name>_upper`.
+#'   So it is for a vector of levels and many parts.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, cluster = child, boot = 200, seed = 1) # simulated data
 #' predict(f, c(0, 1000, 10000, 100000))
@@ -48,16 +56,32 @@ predict.compmix <- function(object, newdata, type = "posterior", interval = "non
   object <- open_fit(object)
   check_prediction(type, interval, level, monotone)
   if (interval != "none") need_replicates(object)
-  levels <- if (missing(newdata) || is.null(newdata)) {
-    object$wet_levels
-  } else {
-    new_levels(object, newdata)
+  evaluate <- function(fit, levels) curves(fit, levels, type, interval, level, monotone)
+  newdata <- if (!missing(newdata)) newdata
+  rows <- if (is.null(newdata)) object$episodes else new_rows(object, newdata)
+  if (has_parts(object) && !is.null(newdata) && !is.data.frame(newdata)) {
+    return(each_part(object, evaluate, rows$levels[[1]]))
   }
-  table <- curves(object, levels, type, interval, level, monotone)
-  if (type == "density") {
+  table <- by_own_part(object, rows, evaluate)
+  if (type == "density" && !has_parts(object)) {
     attr(table, "bandwidth") <- unlist(query(object, "bandwidths", c("h1", "h2")))
   }
   if (type == "posterior" && interval == "none") table$posterior else table
+}
+
+# The curves at each row's level, from the part that the row belongs to.
+by_own_part <- function(f, rows, evaluate) {
+  levels <- rows$levels[[1]]
+  fits <- all_parts(f)
+  part <- rows$stratum %||% rep(1L, length(levels))
+  members <- split(seq_along(part), numbered(part, length(fits)))
+  is_fitted <- lengths(fits) > 0
+  tables <- Map(function(fit, own) evaluate(fit, levels[own]), fits[is_fitted], members[is_fitted])
+  places <- replace(rep(NA_integer_, length(part)), unlist(members[is_fitted], use.names = FALSE),
+                    seq_len(sum(lengths(members[is_fitted]))))
+  table <- list2DF(lapply(stack_rows(tables), function(column) column[places]))
+  table$level <- levels
+  with_keys(f, part, table)
 }
 
 curve_names <- list(posterior = "posterior", cdf = c("F1", "F2"), density = c("g1", "g2"))
@@ -77,31 +101,31 @@ check_prediction <- function(type, interval, level, monotone) {
   }
 }
 
-# Otherwise a variable of that name elsewhere could be taken for the missing column.
-need_column <- function(term, newdata, advice = NULL) {
-  if (!uses_column(term, newdata)) {
-    abort("column", paste0("`newdata` has no column for ", code(deparse1(term)), "."), advice)
+# The levels of new rows and, if they come in a data frame, their strata.
+new_rows <- function(f, newdata) {
+  terms <- f$source$terms
+  if (is.data.frame(newdata) && !is.null(terms)) {
+    levels <- new_columns(terms$level, newdata)
+    strata <- new_columns(terms$by, newdata, "To predict in every stratum, pass a vector of levels.")
+    return(list(levels = lapply(levels, user_levels, f, "newdata"),
+                stratum = if (length(strata) > 0) match_strata(strata, f$strata)))
   }
+  if (is.data.frame(newdata) && "level" %in% names(newdata)) newdata <- newdata[["level"]]
+  list(levels = list(user_levels(newdata, f, "newdata")))
 }
 
-new_levels <- function(fit, newdata) {
-  if (is.data.frame(newdata) && !is.null(fit$formula)) {
-    term <- fit$formula[[2]]
-    need_column(term, newdata)
-    levels <- look_up(term, newdata, list(environment(fit$formula)))
-    newdata <- check_length(levels, deparse1(term), nrow(newdata))
-  } else if (is.data.frame(newdata) && "level" %in% names(newdata)) {
-    newdata <- newdata[["level"]]
-  }
-  if (is.logical(newdata) && all(is.na(newdata))) newdata <- as.double(newdata)
-  as_levels(newdata, "newdata")
+# Levels that the user gives after the fit, in the fit's units.
+user_levels <- function(x, f, name) {
+  if (is.logical(x) && all(is.na(x))) x <- as.double(x)
+  shape <- f$source$terms$level[[1]]$shape %||% f$source$vectors$wet
+  as_levels(in_units(x, shape, name), name)
 }
 
 # A data frame of the curves at `levels`. Each distinct level is evaluated once.
 curves <- function(fit, levels, type, interval = "none", level = 0.95, monotone = FALSE) {
-  censored <- censor(levels, fit$lod)
+  censored <- censor(levels, fit$options$lod)
   at <- present(censored)
-  at_scores <- scores(fit$transform, at[at > 0])
+  at_scores <- scores(fit$options$transform, at[at > 0])
   table <- query(
     fit, type, curve_names[[type]], at = at, monotone = monotone,
     scores = if (!is.null(at_scores)) replace(at, at > 0, at_scores),

@@ -18,7 +18,7 @@
 #' @export
 profile.compmix <- function(fitted, lambda = NULL, ...) {
   check_dots(...)
-  fitted <- open_fit(fitted)
+  fitted <- one_part(open_fit(fitted))
   need_multinomial(fitted, "The profile")
   if (is.null(lambda)) lambda <- sort(unique(c(0:49 / 50, fitted$estimate$lambda)))
   lambda <- check_numbers(lambda, "lambda", "numbers from 0 to 1", is_share)

@@ -31,7 +31,7 @@
 sensitivity_analysis <- function(f, zero_cases = 0:5 / 50, control_cases = c(0, 0.05, 0.1),
                                  level = 0.95, ...) {
   check_dots(...)
-  f <- open_fit(f)
+  f <- one_part(open_fit(f))
   level <- check_level(level)
   shares <- function(x, name) {
     check_numbers(x, name, "shares from 0 to under 1", function(x) x >= 0 & x < 1)

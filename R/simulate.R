@@ -19,7 +19,7 @@
 #' @export
 simulate.compmix <- function(object, nsim = 1, seed = NULL, ...) {
   check_dots(...)
-  object <- open_fit(object)
+  object <- one_part(open_fit(object))
   nsim <- check_count(nsim, "nsim", 1, limits$replicates)
   check_limit(nsim * nobs(object), limits$rows, "The number of levels to simulate")
   if (is.null(seed)) {
@@ -33,7 +33,7 @@ simulate.compmix <- function(object, nsim = 1, seed = NULL, ...) {
     state <- structure(seed, kind = as.list(RNGkind()))
   }
 
-  is_wet <- object$is_wet
+  is_wet <- object$episodes$is_wet
   if (is.null(is_wet)) is_wet <- rep(c(FALSE, TRUE), group_counts(object)[, "size"])
   estimate <- object$estimate
   from <- function(cdf) {

@@ -24,13 +24,20 @@ summary.compmix <- function(object, level = 0.95, ...) {
   check_dots(...)
   object <- open_fit(object)
   level <- check_level(level)
+  if (has_parts(object)) {
+    summaries <- c(lapply(object$fits, summary, level = level), as.list(object$failed))
+    return(structure(summaries[object$parts$label], class = "listof"))
+  }
   fits <- list(object)
   if (object$method != "binomial") fits[[2]] <- solve_fit(with_method(object, "binomial"))
+  table <- methods_table(fits, level)
+  if (!is.null(object$design$balance)) {
+    table <- rbind(table, cbind(method = "crude", estimates(crude_fit(object), level)))
+  }
   coefficients <- as.matrix(estimates(object, level)[-1])
   dimnames(coefficients) <- list(c("lambda", "p"), c("Estimate", "Std. Error", end_names(level)))
   structure(
-    list(table = methods_table(fits, level), coefficients = coefficients, level = level,
-         fit = object),
+    list(table = table, coefficients = coefficients, level = level, fit = object),
     class = "summary.compmix"
   )
 }
@@ -40,12 +47,13 @@ summary.compmix <- function(object, level = 0.95, ...) {
 print.summary.compmix <- function(x, digits = 3, ...) {
   fit <- open_fit(x$fit)
   table <- x$table[order(x$table$term), ]
-  say(heading(fit), sample_lines(fit))
+  say(opening_lines(fit))
   print_cells(estimate_cells(table, fit, x$level, check_digits(digits)),
               paste(format(table$term), "", table$method))
   say(
     closing_lines(fit),
     if (is_bayesian(fit) && fit$boot > 0) "The binomial rows are bootstrap SEs and intervals.",
+    weights_line(fit),
     parameters_line(fit),
     convergence_line(fit)
   )

@@ -41,12 +41,6 @@ generics::augment
 #' @name compmix-tidiers
 NULL
 
-typed_estimates <- function(fit, level, type) {
-  table <- estimates(fit, level)
-  if (type == "calibrated") table[1, c("conf.low", "conf.high")] <- calibrated_interval(fit, level)
-  table
-}
-
 # nolint start: object_name_linter. These are broom's names.
 
 #' @rdname compmix-tidiers
@@ -54,15 +48,11 @@ typed_estimates <- function(fit, level, type) {
 #' @export
 tidy.compmix <- function(x, conf.int = FALSE, conf.level = 0.95, conf.method = "percentile", ...) {
   check_dots(...)
-  x <- open_any_fit(x)
+  x <- open_fit(x)
   level <- check_level(conf.level, "conf.level")
   type <- check_choice(conf.method, "conf.method", interval_types)
   if (!check_flag(conf.int, "conf.int")) type <- "percentile"
-  table <- if (inherits(x, "compmix")) {
-    typed_estimates(x, level, type)
-  } else {
-    with_keys(x, rep(seq_len(nrow(x$strata)), each = 2), strata_estimates(x, level, type))
-  }
+  table <- all_estimates(x, level, type)
   if (!conf.int) table[c("conf.low", "conf.high")] <- NULL
   as_tidy(table)
 }
@@ -72,7 +62,7 @@ tidy.compmix <- function(x, conf.int = FALSE, conf.level = 0.95, conf.method = "
 #' @export
 glance.compmix <- function(x, ...) {
   check_dots(...)
-  as_tidy(each_fit(open_any_fit(x), glance_row))
+  as_tidy(each_part(open_fit(x), glance_row))
 }
 
 #' @rdname compmix-tidiers
@@ -81,7 +71,7 @@ glance.compmix <- function(x, ...) {
 augment.compmix <- function(x, data = NULL, newdata = NULL, interval = "none", conf.level = 0.95,
                             monotone = FALSE, ...) {
   check_dots(...)
-  x <- open_any_fit(x)
+  x <- open_fit(x)
   check_choice(interval, "interval", c("none", "confidence"))
   table <- if (is.null(newdata)) fitted_data(x, data) else newdata
   if (!is.data.frame(table)) bad_argument("newdata", "a data frame", newdata)
@@ -93,27 +83,12 @@ augment.compmix <- function(x, data = NULL, newdata = NULL, interval = "none", c
     list(.fitted = found$posterior, .lower = found$posterior_lower, .upper = found$posterior_upper)
   }
   rows <- seq_len(nrow(table))
-  if (is.null(newdata)) rows <- match(rows, x$wet_rows)
+  if (is.null(newdata)) rows <- match(rows, x$episodes$row)
   table[names(columns)] <- lapply(columns, function(column) column[rows])
   if (inherits(table, "tbl_df")) table else as_tidy(table)
 }
 
 # nolint end
-
-#' @rdname compmix-tidiers
-#' @method tidy compmix_strata
-#' @export
-tidy.compmix_strata <- tidy.compmix
-
-#' @rdname compmix-tidiers
-#' @method glance compmix_strata
-#' @export
-glance.compmix_strata <- glance.compmix
-
-#' @rdname compmix-tidiers
-#' @method augment compmix_strata
-#' @export
-augment.compmix_strata <- augment.compmix
 
 glance_row <- function(fit) {
   counts <- group_counts(fit)
@@ -126,19 +101,48 @@ glance_row <- function(fit) {
   )
 }
 
+# The levels and groups of all the user's rows; or after `fit(dry, wet)`, the wet levels.
+fitted_frame <- function(f) {
+  source <- f$source
+  if (is.null(source$formula)) return(list2DF(list(level = as_levels(source$vectors$wet, "wet"))))
+  if (is.null(source$size)) abort("strata", "Augment the whole fit, or give `newdata`.")
+  columns <- c(source_columns(source, "level"), source_columns(source, "group"))
+  list2DF(lapply(columns, structure, declared = NULL))
+}
+
+# TRUE if `data` holds the fitted rows in their order, FALSE if not, and NA if it cannot show which.
+holds_fitted_rows <- function(source, frame, data) {
+  if (nrow(data) != nrow(frame)) return(FALSE)
+  columns <- source$columns %||% if (!is.null(source$formula)) frame
+  shared <- intersect(names(columns), names(data))
+  if (!all(vapply(shared, function(name) same_values(data[[name]], columns[[name]]), NA))) {
+    return(FALSE)
+  }
+  level <- source$terms$level[[1]]
+  if (length(level$uses) > 0 && all(level$uses %in% shared)) return(TRUE)
+  # The levels came from elsewhere, so look for them under any name.
+  again <- tryCatch(new_columns(list(level), data), compmix_error = function(error) NULL)
+  candidates <- Filter(is.atomic, c(again, as.list(data)))
+  wanted <- c(frame[1], columns[intersect(level$uses, names(columns))])
+  is_among <- function(arrange) {
+    has <- function(x) any(vapply(candidates, function(y) same_values(arrange(y), arrange(x)), NA))
+    any(vapply(wanted, has, NA))
+  }
+  if (is_among(identity)) TRUE else if (is_among(function(x) sort(plain_values(x)))) FALSE else NA
+}
+
 # The user's data, once it is seen to be what was fitted.
-fitted_data <- function(fit, data) {
-  frame <- fit[["frame"]]
-  if (is.null(frame)) abort("strata", "Augment the stratified fit, or give `newdata`.")
+fitted_data <- function(f, data) {
+  frame <- fitted_frame(f)
   if (is.null(data)) return(frame)
   if (!is.data.frame(data)) bad_argument("data", "a data frame", data)
-  is_same <- function(name) {
-    identical(as.vector(as_column(data[[name]], name)), as.vector(frame[[name]]))
-  }
-  shared <- if (!is.null(fit$formula)) intersect(names(frame), names(data))
-  if (nrow(data) != nrow(frame) || !all(vapply(shared, is_same, NA))) {
+  holds <- holds_fitted_rows(f$source, frame, data)
+  if (isFALSE(holds)) {
     abort("length", paste0("`data` is not the ", counted(nrow(frame), "row"), " that were fitted, ",
                            "in their order."), "For other rows, use `newdata`.")
+  }
+  if (is.na(holds)) {
+    warn("unchecked", "`data` lacks the fitted levels, so the order of its rows cannot be checked.")
   }
   data
 }

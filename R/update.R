@@ -1,9 +1,19 @@
 #' Fit again with changed arguments
 #'
-#' Repeats the fit's call, as [update()] does for `lm`. The seed is kept unless you give another, so
-#' a change of method uses the same resamples, and `breaks` or `transform` go with their method.
+#' Changes only what it is told to. The seed is kept unless you give another, so a change of method
+#' uses the same resamples, and `breaks` or `transform` go with their method.
 #'
-#' @param object A `compmix` object or a stratified fit.
+#' | change | rows used |
+#' |---|---|
+#' | options, such as `boot` or `method` | the fit's own copy, whatever has become of your data |
+#' | a term that needs a column that the fit lacks | your data, if they are still the fitted rows |
+#' | `data` | those data; constants in the terms keep their fitted values |
+#' | none | the whole call is run again, as for `lm` |
+#'
+#' A fit saved by compmix 0.1 has no full copy of its rows. Its call is run again, and refused if
+#' that gives other levels or groups.
+#'
+#' @param object A result of [fit()].
 #' @param formula. A formula with changes to the fit's own; see [update.formula()].
 #' @param ... Named arguments of [fit()] to add or change. `NULL` restores a default.
 #' @param evaluate `FALSE` to return the call without running it.
@@ -13,29 +23,136 @@
 #' update(f, lod = 100, cluster = child)
 #' @export
 update.compmix <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
-  call <- open_any_fit(object)$call
-  if (is.null(call)) abort("strata", "Update the stratified fit, not one of its strata.")
-  changes <- match.call(expand.dots = FALSE)$...
-  if (sum(nzchar(names(changes))) < length(changes)) {
-    abort("argument", "Every change given to `update()` must be named.")
+  object <- open_fit(object)
+  if (is.null(object[["call"]])) abort("strata", "Update the whole fit, not one of its parts.")
+  caller <- parent.frame()
+  changes <- named_changes(rlang::enquos(...), object$source)
+  formula <- if (!missing(formula.)) changed_formula(object$source$formula, formula.)
+  values <- lapply(changes[setdiff(names(changes), term_arguments)], rlang::eval_tidy)
+  if (!is.null(values$method)) {
+    dropped <- method_arguments[!names(method_arguments) %in% values$method]
+    values[setdiff(dropped, names(values))] <- list(NULL)
   }
-  if (!missing(formula.)) {
-    if (is.null(object$formula) || !inherits(formula., "formula")) {
-      abort("formula", "`formula.` must be a formula, for a fit that was made from one.")
-    }
-    call$formula <- as.call(as.list(stats::update.formula(object$formula, formula.)))
+  call <- changed_call(object, formula, changes, names(Filter(is.null, values)))
+  if (!check_flag(evaluate, "evaluate")) return(call)
+  if (length(changes) == 0 && is.null(formula)) return(eval(call, caller))
+  if (isTRUE(object$source$is_partial)) return(update_by_call(object, call, changes, caller))
+
+  threads <- values$threads %||% if (is.numeric(call$threads)) call$threads
+  threads <- threads %||% getOption("compmix.threads")
+  options <- changed_options(object, values)
+  if (is.null(object$source$formula)) {
+    vectors <- utils::modifyList(object$source$vectors, values[intersect(names(values), c("dry", "wet"))])
+    return(fit_vectors(vectors$dry, vectors$wet, options, call, threads))
   }
-  arguments <- as.list(call)
-  arguments$seed <- object$seed
-  if ("method" %in% names(changes)) {
-    method <- eval(changes$method, parent.frame())
-    arguments[method_arguments[!names(method_arguments) %in% method]] <- NULL
+  terms <- changes[intersect(term_arguments, names(changes))]
+  source <- if ("data" %in% names(values)) {
+    source_anew(object$source, formula, terms, values$data, caller)
+  } else {
+    source_with_terms(object$source, formula, terms, call$data, caller)
   }
-  for (name in names(changes)) arguments[[name]] <- changes[[name]]
-  call <- as.call(arguments)
-  if (check_flag(evaluate, "evaluate")) eval(call, parent.frame()) else call
+  fit_source(source, with_design_boot(options, source, is.null(call$boot)), call, threads)
 }
 
-#' @rdname update.compmix
-#' @export
-update.compmix_strata <- update.compmix
+# The changes under the full names of fit()'s arguments.
+named_changes <- function(changes, source) {
+  if (!all(nzchar(names(changes)))) abort("argument", "Every change given to `update()` must be named.")
+  known <- names(formals(if (is.null(source$formula)) fit.default else fit.formula))
+  short <- pmatch(names(changes), known[seq_len(match("...", known) - 1)])
+  names(changes) <- ifelse(names(changes) %in% known | is.na(short), names(changes), known[short])
+  if (is.null(source$formula)) check_needs_no_formula(names(changes))
+  refuse_unknown(setdiff(names(changes), known), setdiff(known, "..."))
+  changes
+}
+
+changed_formula <- function(old, new) {
+  if (is.null(old) || !inherits(new, "formula")) {
+    abort("formula", "`formula.` must be a formula, for a fit that was made from one.")
+  }
+  formula <- stats::update.formula(old, new)
+  environment(formula) <- environment(new)
+  formula
+}
+
+changed_call <- function(object, formula, changes, defaults) {
+  arguments <- as.list(object$call)
+  if (!is.null(formula)) arguments$formula <- formula
+  arguments$seed <- object$seed
+  for (name in names(changes)) arguments[[name]] <- rlang::quo_squash(changes[[name]])
+  public_call(as.call(arguments[!names(arguments) %in% defaults]))
+}
+
+changed_options <- function(object, values) {
+  options <- c(object[field_options], object$options)
+  if (is.null(object$source$formula)) values$wet <- NULL
+  for (name in intersect(names(values), names(formals(fit_options)))) {
+    options[name] <- list(values[[name]] %||% eval(formals(fit.formula)[[name]]))
+  }
+  do.call(fit_options, options, quote = TRUE)
+}
+
+# The terms that a change leaves as they are. A new formula keeps each side that it does not alter.
+unchanged_terms <- function(source, formula, arguments) {
+  terms <- source$terms[!names(source$terms) %in% names(arguments)]
+  if (is.null(formula)) return(terms)
+  is_same <- vapply(2:3, function(i) identical(formula[[i]], source$formula[[i]]), NA)
+  terms[!names(terms) %in% c("level", "group")[!is_same]]
+}
+
+source_anew <- function(source, formula, arguments, data, caller) {
+  reader <- new_reader(data_columns(data), caller)
+  again <- function(terms) replace(terms, seq_along(terms), lapply(terms, read_again, reader, caller))
+  kept <- lapply(unchanged_terms(source, formula, arguments), again)
+  read_source(formula %||% source$formula, data, arguments, kept, reader)
+}
+
+# New terms are read from the fit's own columns if those will do, and otherwise from the user's.
+source_with_terms <- function(source, formula, arguments, data_expr, caller) {
+  read <- function(reader) {
+    reader$columns <- source$columns
+    reader$outside <- source$outside
+    kept <- unchanged_terms(source, formula, arguments)
+    new <- read_source(formula %||% source$formula, NULL, arguments, kept, reader)
+    replace(new, "survey", list(source$survey))
+  }
+  own <- new_reader(source$columns[!names(source$columns) %in% names(source$outside)], caller,
+                    source$size)
+  own$absent <- setdiff(source$available, names(own$data))
+  own$is_stale <- TRUE
+  tryCatch(read(own), compmix_error_stale_data = function(error) {
+    places <- c(lapply(arguments, rlang::quo_get_env), environment(formula), caller)
+    for (place in unique(places)) {
+      reader <- fitted_data_at(place, data_expr, source)
+      if (!is.null(reader)) return(read(reader))
+    }
+    stop(error)
+  })
+}
+
+# A reader of the data as `place` sees them, if they are still the fitted rows.
+fitted_data_at <- function(place, data_expr, source) {
+  restore <- keep_random_state()
+  on.exit(restore())
+  attempt <- function(code) tryCatch(code, error = function(error) NULL)
+  reader <- attempt(new_reader(data_columns(eval(data_expr, place)), place, source$size))
+  if (is.null(reader)) return(NULL)
+  is_same <- function(name) {
+    origin <- source$outside[[name]]
+    now <- if (is.null(origin)) reader$data[[name]] else attempt(eval(origin, reader$scope %||% place))
+    # A vector of the caller's that has gone says nothing about the data.
+    is.null(now) && !is.null(origin) || same_values(now, source$columns[[name]])
+  }
+  if (all(vapply(names(source$columns), is_same, NA))) reader
+}
+
+update_by_call <- function(object, call, changes, caller) {
+  new <- eval(call, caller)
+  is_anew <- any(c("data", "dry", "wet") %in% names(changes)) ||
+    !identical(deparse(new$source$formula), deparse(object$source$formula))
+  is_same <- function() all(mapply(same_values, fitted_frame(new), fitted_frame(object)))
+  if (!is_anew && !is_same()) {
+    abort("stale_data", "The fit's call no longer gives the rows that were fitted.",
+          "Pass them to `update()` as `data`.")
+  }
+  new
+}

@@ -5,6 +5,7 @@
 \alias{coef.compmix}
 \alias{vcov.compmix}
 \alias{nobs.compmix}
+\alias{formula.compmix}
 \title{The fitted object}
 \usage{
 \method{coef}{compmix}(object, ...)
@@ -12,15 +13,17 @@
 \method{vcov}{compmix}(object, ...)
 
 \method{nobs}{compmix}(object, ...)
+
+\method{formula}{compmix}(x, ...)
 }
 \arguments{
-\item{object}{A \code{compmix} object.}
+\item{object, x}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{...}{Ignored.}
 }
 \value{
-\code{coef()} gives \code{c(lambda, p)}, \code{vcov()} their covariance matrix over the replicates, and
-\code{nobs()} the number of observations used.
+\code{coef()} gives \code{c(lambda, p)}, \code{vcov()} their covariance matrix over the replicates,
+\code{nobs()} the number of observations used, and \code{formula()} the formula.
 }
 \description{
 \code{\link[=fit]{fit()}} returns a list of class \code{compmix}. It is plain R data, so \code{\link[=saveRDS]{saveRDS()}} and knitr's cache

@@ -5,9 +5,6 @@
 \alias{tidy.compmix}
 \alias{glance.compmix}
 \alias{augment.compmix}
-\alias{tidy.compmix_strata}
-\alias{glance.compmix_strata}
-\alias{augment.compmix_strata}
 \title{Tidy output}
 \usage{
 \method{tidy}{compmix}(x, conf.int = FALSE, conf.level = 0.95, conf.method = "percentile", ...)
@@ -15,20 +12,6 @@
 \method{glance}{compmix}(x, ...)
 
 \method{augment}{compmix}(
-  x,
-  data = NULL,
-  newdata = NULL,
-  interval = "none",
-  conf.level = 0.95,
-  monotone = FALSE,
-  ...
-)
-
-\method{tidy}{compmix_strata}(x, conf.int = FALSE, conf.level = 0.95, conf.method = "percentile", ...)
-
-\method{glance}{compmix_strata}(x, ...)
-
-\method{augment}{compmix_strata}(
   x,
   data = NULL,
   newdata = NULL,

@@ -23,7 +23,8 @@
   control = compmix_control(),
   ...,
   breaks = NULL,
-  transform = NULL
+  transform = NULL,
+  adjust = NULL
 )
 
 fit(dry, ...)

@@ -15,10 +15,12 @@
 )
 }
 \arguments{
-\item{object}{A \code{compmix} object.}
+\item{object}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{newdata}{A numeric vector of levels, or after a formula fit a data frame that holds them.
-The default is the wet levels that the fit used, in their order. \code{NA} gives \code{NA}.}
+The default is the wet rows that the fit used, in their order. \code{NA} gives \code{NA}. In a fit with
+\link[=compmix-strata]{many parts}, each row of a data frame is predicted by its own part (\code{NA} if
+that has no fit), and a vector by every part.}
 
 \item{type}{A string: \code{"posterior"}, \code{"cdf"} or \code{"density"}.}
 
@@ -35,6 +37,7 @@ The default is the wet levels that the fit used, in their order. \code{NA} gives
 For \code{"posterior"} a numeric vector. For \code{"cdf"} a data frame of \code{level}, \code{F1} and \code{F2},
 and for \code{"density"} one of \code{level}, \code{g1} and \code{g2}; a curve that is undefined is \code{NA}. With an
 interval the result is always a data frame, and adds \verb{<name>_lower} and \verb{<name>_upper}.
+So it is for a vector of levels and many parts.
 }
 \description{
 Probabilities, distributions and densities at given levels
@@ -67,6 +70,13 @@ when lambda is 0, F1 when p is 1) is left out of that curve's interval.
 A simultaneous band is meant to hold the whole of F1, or of F2. Its half-width is the \code{level}
 quantile of the largest distance between a replicate's curve and the estimate.
 The band for F2 under-covers when lambda and p are both small; see \code{vignette("validation")}.
+}
+
+\section{New rows}{
+
+The level and the \code{by} variables of \code{newdata} are treated as the fitted ones were: with the same
+constants, summaries such as \code{median(age)}, cut points, factor levels, missing-value codes and
+units. A term that depends on the whole column in another way, such as \code{rank(age)}, is refused.
 }
 
 \examples{

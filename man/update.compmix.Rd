@@ -2,15 +2,12 @@
 % Please edit documentation in R/update.R
 \name{update.compmix}
 \alias{update.compmix}
-\alias{update.compmix_strata}
 \title{Fit again with changed arguments}
 \usage{
 \method{update}{compmix}(object, formula., ..., evaluate = TRUE)
-
-\method{update}{compmix_strata}(object, formula., ..., evaluate = TRUE)
 }
 \arguments{
-\item{object}{A \code{compmix} object or a stratified fit.}
+\item{object}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{formula.}{A formula with changes to the fit's own; see \code{\link[=update.formula]{update.formula()}}.}
 
@@ -22,8 +19,21 @@
 The new fit, or its call.
 }
 \description{
-Repeats the fit's call, as \code{\link[=update]{update()}} does for \code{lm}. The seed is kept unless you give another, so
-a change of method uses the same resamples, and \code{breaks} or \code{transform} go with their method.
+Changes only what it is told to. The seed is kept unless you give another, so a change of method
+uses the same resamples, and \code{breaks} or \code{transform} go with their method.
+}
+\details{
+\tabular{ll}{
+   change \tab rows used \cr
+   options, such as \code{boot} or \code{method} \tab the fit's own copy, whatever has become of your data \cr
+   a term that needs a column that the fit lacks \tab your data, if they are still the fitted rows \cr
+   \code{data} \tab those data; constants in the terms keep their fitted values \cr
+   none \tab the whole call is run again, as for \code{lm} \cr
+}
+
+
+A fit saved by compmix 0.1 has no full copy of its rows. Its call is run again, and refused if
+that gives other levels or groups.
 }
 \examples{
 f <- fit(level ~ season, malaria_sim, seed = 1) # simulated data

@@ -57,3 +57,12 @@ true_posterior <- function(level, lambda = 0.5, p = 0.4) {
   cases <- lambda * stats::dlnorm(level, 2)
   cases / (cases + (1 - lambda) * (1 - p) * stats::dlnorm(level))
 }
+
+# malaria_sim with more to stratify by.
+visits <- function() {
+  visits <- compmix::malaria_sim
+  cbind(visits, site = c("A", "B", "C")[visits$child %% 3 + 1], sex = visits$child %% 2,
+        old = as.double(visits$age >= 24))
+}
+
+point_fit <- function(...) fit(..., boot = 0)

@@ -1,18 +1,6 @@
-test_that("format-1 fits give their recorded answers in a new R process", {
-  skip_on_cran()
-  file <- normalizePath(test_path("fixtures", "format-1.rds"))
-  answer <- saved_answers
-  environment(answer) <- globalenv()
-  found <- callr::r(args = list(file, answer), function(file, answer) {
-    loadNamespace("compmix")
-    lapply(readRDS(file)$fits, answer)
-  })
-  expect_equal(found, readRDS(file)$answers, tolerance = 1e-5)
-})
-
 test_that("a newer format, or a damaged fit, gets a clear error", {
   f <- fit_groups(simulated(), boot = 5)
-  newer <- replace(f, "format", 2L)
+  newer <- replace(f, "format", current_format + 1L)
   uses <- list(print, summary, coef, vcov, nobs, confint, predict, plot, profile, simulate, update,
                cutoffs,
                best_cutoff, roc_area, mixture_test, compare_methods, sensitivity_analysis, tidy,

@@ -78,10 +78,8 @@ test_that("weights give the fit and the resamples of the expanded data", {
   expect_true(huge$converged)
   expect_near(coef(huge), coef(fit(level ~ season, table, weights = "Freq", boot = 0)), 1e-4)
   expect_refusal(fit(level ~ season, table, weights = Freq * 1e8), "limit", "`weights`")
-  expect_refusal(fit(level ~ season, table, weights = Freq + 0.5), "weights",
-                 "survey weights are not supported")
-  expect_refusal(fit(level ~ season, table, weights = -Freq), "weights",
-                 "survey weights are not supported")
+  expect_refusal(fit(level ~ season, table, weights = Freq + 0.5), "weights", "svydesign")
+  expect_refusal(fit(level ~ season, table, weights = -Freq), "weights", "svydesign")
   expect_refusal(fit(level ~ season, table, weights = Freq * (season == "wet")), "empty_group",
                  "`dry`")
 })

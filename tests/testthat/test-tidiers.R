@@ -43,3 +43,15 @@ test_that("the output works with broom, dplyr and kable", {
   expect_identical(dplyr::group_vars(broom::augment(f, grouped)), "young")
   expect_match(knitr::kable(dplyr::filter(cutoffs(f), cutoff == 5000), digits = 3)[3], "5000")
 })
+
+test_that("augment never misaligns, however the formula was written", {
+  d <- malaria_sim
+  y <- d$level
+  fits <- list(point_fit(level / 40 ~ season == "wet", d), point_fit(d$level ~ d$season),
+               point_fit(sqrt(y) ~ d$season), point_fit(rank(level) * (level > 0) ~ season, d))
+  for (g in fits) {
+    expect_identical(expect_silent(augment(g, d))$.fitted[d$season == "wet"], predict(g))
+    expect_refusal(augment(g, d[order(d$level), ]), "length", "in their order")
+  }
+  expect_warning(augment(fits[[1]], d["child"]), class = "compmix_warning_unchecked")
+})

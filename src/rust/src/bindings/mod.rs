@@ -3,22 +3,26 @@
 //! No error is raised from here: extendr would use its text as a printf format. Each function
 //! returns `list(ok, err)`, and R words the message from the code in `err`.
 
+mod fields;
 mod read;
 mod write;
 
 use extendr_api::prelude::*;
+use ndarray::Axis;
 use rayon::prelude::*;
 
-use crate::data::tally::tally;
+use crate::data::adjustment::Adjustment;
+use crate::data::sample::Sample;
+use crate::data::tally::{cells, tally};
 use crate::estimators::multinomial::{Problem, Settings};
 use crate::estimators::Method;
 use crate::failure::{self, ensure_memory, unless_degenerate, Failure};
 use crate::inference::calibration::Calibration;
-use crate::inference::replicates::Analysis;
+use crate::inference::replicates::{Analysis, Part};
 use crate::inference::study;
 use crate::numeric::random;
 use crate::parallel;
-use read::Fields;
+use fields::Fields;
 
 pub enum Fault {
     Failed(Failure),
@@ -59,17 +63,8 @@ fn run<T: Send>(watch: &Robj, job: impl FnOnce() -> failure::Result<T> + Send) -
     Ok(parallel::run(watch.count("threads")?, keep_going, job)?)
 }
 
-/// As `run`, once there is memory for the analysis.
-fn analyse<T: Send>(
-    analysis: &Analysis,
-    watch: &Robj,
-    job: impl FnOnce() -> failure::Result<T> + Send,
-) -> Outcome<T> {
-    run(watch, || analysis.ensure_memory().and_then(|()| job()))
-}
-
-fn multinomial_settings(analysis: &Analysis) -> Outcome<&Settings> {
-    match &analysis.method {
+fn multinomial_settings(part: &Part) -> Outcome<&Settings> {
+    match &part.method {
         Method::Multinomial(settings) => Ok(settings),
         _ => Err(Fault::Malformed("method")),
     }
@@ -82,24 +77,41 @@ fn core_tally(dry: Robj, wet: Robj, watch: Robj) -> std::result::Result<Robj, Fa
     Ok(write::sample(&run(&watch, || tally(dry, wet))?))
 }
 
+/// The distinct positive levels, and the cell of each row.
+#[extendr]
+fn core_cells(levels: &[f64], watch: Robj) -> std::result::Result<Robj, Fault> {
+    let (levels, cells) = run(&watch, || cells(levels))?;
+    Ok(list!(levels = write::slice(&levels), cell = cells).into())
+}
+
+/// The tally of a design's rows, and the odds of each pattern if it is adjusted.
+#[extendr]
+fn core_weigh(design: Robj, levels: &[f64], watch: Robj) -> std::result::Result<Robj, Fault> {
+    let (mut rows, _) = Fields::new(&design)?.design(levels.len())?;
+    let sample = run(&watch, || {
+        rows.settle()?;
+        let [dry, wet] = rows.observed()?;
+        Sample::new(levels, &[], dry, wet)
+    })?;
+    let odds = rows.adjustment().map(Adjustment::settled_odds).unwrap_or_default();
+    Ok(list!(tally = write::sample(&sample), odds = write::slice(&odds)).into())
+}
+
+/// Each part's estimate and replicates.
 #[extendr]
 fn core_fit(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
-    let analysis = Fields::new(&plan)?.analysis()?;
-    let (estimate, shares, mixing) = analyse(&analysis, &watch, || {
+    let mut analysis = Fields::new(&plan)?.analysis()?;
+    let (estimates, shares, mixing) = run(&watch, || {
+        analysis.prepare()?;
         let replicates = analysis.replicates()?;
-        let (estimate, shares) = rayon::join(|| replicates.estimate(), || replicates.shares());
-        Ok((estimate?, shares?, replicates.mixing().to_vec()))
+        let (estimates, shares) = rayon::join(|| replicates.estimates(), || replicates.shares());
+        let mixing = (0..analysis.parts.len()).map(|part| replicates.mixing(part).to_vec());
+        Ok((estimates?, shares?, mixing.collect::<Vec<_>>()))
     })?;
-    Ok(list!(
-        estimate = write::estimate(&estimate),
-        report = write::report(&estimate),
-        lambda = write::numbers(shares.column(0).iter().copied()),
-        p = write::numbers(shares.column(1).iter().copied()),
-        unconverged = shares.column(2).iter().filter(|&&flag| flag == 0.0).count() as f64,
-        r_hat = write::numbers(mixing.iter().map(|mixing| mixing.r_hat)),
-        ess = write::numbers(mixing.iter().map(|mixing| mixing.effective_size))
-    )
-    .into())
+    let each = shares.axis_chunks_iter(Axis(1), shares.ncols() / estimates.len());
+    let fits = estimates.iter().zip(each).zip(&mixing);
+    Ok(List::from_values(fits.map(|((one, shares), mixing)| write::fit(one, shares, mixing)))
+        .into())
 }
 
 /// A query's values at the estimate and, if it has `probabilities`, their two quantiles.
@@ -110,14 +122,15 @@ fn core_query(
     query: Robj,
     watch: Robj,
 ) -> std::result::Result<Robj, Fault> {
-    let (analysis, request) = (Fields::new(&plan)?.analysis()?, Fields::new(&query)?);
-    let estimate = Fields::new(&estimate)?.estimate(&analysis.sample)?;
-    let query = request.query(&analysis.sample, &estimate)?;
+    let (mut analysis, request) = (Fields::new(&plan)?.analysis()?, Fields::new(&query)?);
+    let estimate = Fields::new(&estimate)?.estimate(&analysis.parts[0].sample)?;
+    let query = request.query(&analysis.parts[0].sample, &estimate)?;
     let probabilities = request.matching("probabilities", 2)?;
-    let (values, ends) = analyse(&analysis, &watch, || {
+    let (values, ends) = run(&watch, || {
+        analysis.prepare()?;
         ensure_memory(16 * query.width())?;
-        let mut values = vec![f64::NAN; query.width()];
-        query.evaluate(&analysis.method, &analysis.sample, &estimate, &mut values)?;
+        let (part, mut values) = (&analysis.parts[0], vec![f64::NAN; query.width()]);
+        query.evaluate(&part.method, &part.sample, &estimate, &mut values)?;
         let ends = probabilities.map(|p| analysis.replicates()?.quantiles(&query, [p[0], p[1]]));
         Ok((values, ends.transpose()?.unwrap_or_default()))
     })?;
@@ -129,13 +142,25 @@ fn core_query(
     .into())
 }
 
+/// Runs `job` on the one part of `plan`, which has the multinomial method.
+fn on_likelihood<T: Send>(
+    plan: &Robj,
+    watch: &Robj,
+    job: impl FnOnce(&Part, &Settings, usize) -> failure::Result<T> + Send,
+) -> Outcome<T> {
+    let mut analysis = Fields::new(plan)?.analysis()?;
+    let settings = multinomial_settings(&analysis.parts[0])?.clone();
+    run(watch, || {
+        analysis.prepare()?;
+        job(&analysis.parts[0], &settings, analysis.count)
+    })
+}
+
 /// l_M at its maximum for each fixed lambda.
 #[extendr]
 fn core_profile(plan: Robj, lambdas: &[f64], watch: Robj) -> std::result::Result<Robj, Fault> {
-    let analysis = Fields::new(&plan)?.analysis()?;
-    let settings = multinomial_settings(&analysis)?;
-    let reports: Vec<_> = analyse(&analysis, &watch, || {
-        let problem = Problem::new(&analysis.sample, settings);
+    let reports: Vec<_> = on_likelihood(&plan, &watch, |part, settings, _| {
+        let problem = Problem::new(&part.sample, settings);
         let at = |&lambda: &f64| {
             parallel::advance();
             Ok(problem.maximise_at(lambda)?.estimate.report)
@@ -149,28 +174,20 @@ fn core_profile(plan: Robj, lambdas: &[f64], watch: Robj) -> std::result::Result
     .into())
 }
 
-/// Runs `job` on the calibration of the analysis that `plan` describes.
-fn calibrate<const N: usize>(
-    plan: &Robj,
-    watch: &Robj,
-    job: impl FnOnce(&Calibration) -> failure::Result<[f64; N]> + Send,
-) -> Outcome<Robj> {
-    let analysis = Fields::new(plan)?.analysis()?;
-    let (settings, Analysis { sample, count, seed, .. }) =
-        (multinomial_settings(&analysis)?, &analysis);
-    let job = || job(&Calibration::new(sample, settings, *count, *seed)?);
-    Ok(write::numbers(analyse(&analysis, watch, job)?))
-}
-
 #[extendr]
 fn core_calibrated(plan: Robj, level: f64, watch: Robj) -> std::result::Result<Robj, Fault> {
-    calibrate(&plan, &watch, |calibration| calibration.interval(level))
+    Ok(write::numbers(on_likelihood(&plan, &watch, |part, settings, count| {
+        Calibration::new(&part.sample, settings, count, part.seed)?.interval(level)
+    })?))
 }
 
 /// The estimate of lambda, the profile ratio at 0, and its p-value.
 #[extendr]
 fn core_permute(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
-    calibrate(&plan, &watch, |test| Ok([test.lambda, test.ratio(0.0)?, test.p_value(0.0)?]))
+    Ok(write::numbers(on_likelihood(&plan, &watch, |part, settings, count| {
+        let test = Calibration::new(&part.sample, settings, count, part.seed)?;
+        Ok([test.lambda, test.ratio(0.0)?, test.p_value(0.0)?])
+    })?))
 }
 
 /// Each of `study$data` under each of `study$methods`; `NULL` for data with no estimate.
@@ -197,9 +214,8 @@ fn core_study(study: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
                 return Ok(None);
             };
             let each = methods.into_iter().map(|method| {
-                let analysis =
-                    Analysis { sample: sample.clone(), method, clusters: None, count, seed };
-                study::analyse(&analysis, level, calibrated)
+                let parts = vec![Part::plain(sample.clone(), method, seed)];
+                study::analyse(Analysis { parts, count }, level, calibrated)
             });
             Ok(Some((each.collect::<failure::Result<Vec<_>>>()?, sample)))
         };
@@ -227,6 +243,8 @@ fn core_available() -> f64 {
 extendr_module! {
     mod compmix;
     fn core_tally;
+    fn core_cells;
+    fn core_weigh;
     fn core_fit;
     fn core_query;
     fn core_profile;

@@ -1,83 +1,19 @@
-//! R lists to the core's types. R has checked the values, so a wrong shape is a damaged object.
+//! R lists to the core's types.
 
-use extendr_api::prelude::*;
-
+use super::fields::Fields;
 use super::{Fault, Outcome};
+use crate::data::adjustment::Adjustment;
+use crate::data::rows::{Row, Rows};
 use crate::data::sample::{Group, Sample};
 use crate::data::tally::Observations;
 use crate::derived::posterior::Request;
 use crate::derived::query::Query;
 use crate::estimators::estimate::Estimate;
 use crate::estimators::{latent_class, multinomial, Method};
-use crate::inference::replicates::Analysis;
-use crate::inference::resample::{Clusters, Row};
-
-/// A named R list, whose numbers are all doubles.
-pub struct Fields(Vec<(&'static str, Robj)>);
+use crate::inference::draw::Draw;
+use crate::inference::replicates::{Analysis, Part};
 
 impl Fields {
-    pub fn new(list: &Robj) -> Outcome<Self> {
-        Ok(Self(list.as_list().ok_or(Fault::Malformed("list"))?.iter().collect()))
-    }
-
-    /// A field that is there and is not `NULL`.
-    pub fn find(&self, name: &str) -> Option<&Robj> {
-        self.0.iter().find(|field| field.0 == name && !field.1.is_null()).map(|field| &field.1)
-    }
-
-    fn read<'a, T>(
-        &'a self,
-        name: &'static str,
-        convert: impl Fn(&'a Robj) -> Option<T>,
-    ) -> Outcome<T> {
-        self.find(name).and_then(convert).ok_or(Fault::Malformed(name))
-    }
-
-    pub fn list(&self, name: &'static str) -> Outcome<Self> {
-        self.read(name, |value| Self::new(value).ok())
-    }
-
-    /// A list of lists.
-    pub fn lists(&self, name: &'static str) -> Outcome<Vec<Self>> {
-        self.read(name, Robj::as_list)?.values().map(|list| Self::new(&list)).collect()
-    }
-
-    pub fn numbers(&self, name: &'static str) -> Outcome<&[f64]> {
-        self.read(name, Robj::as_real_slice)
-    }
-
-    fn optional(&self, name: &'static str) -> Outcome<Option<&[f64]>> {
-        self.find(name).map(|_| self.numbers(name)).transpose()
-    }
-
-    /// An optional vector that must have `length` values.
-    pub fn matching(&self, name: &'static str, length: usize) -> Outcome<Option<&[f64]>> {
-        match self.optional(name)? {
-            Some(values) if values.len() != length => Err(Fault::Malformed(name)),
-            values => Ok(values),
-        }
-    }
-
-    fn column(&self, name: &'static str, length: usize) -> Outcome<&[f64]> {
-        self.matching(name, length)?.ok_or(Fault::Malformed(name))
-    }
-
-    pub fn number(&self, name: &'static str) -> Outcome<f64> {
-        Ok(self.column(name, 1)?[0])
-    }
-
-    pub fn count(&self, name: &'static str) -> Outcome<usize> {
-        Ok(self.number(name)? as usize)
-    }
-
-    pub fn flag(&self, name: &'static str) -> Outcome<bool> {
-        self.read(name, Robj::as_bool)
-    }
-
-    fn text(&self, name: &'static str) -> Outcome<&str> {
-        self.read(name, |value| value.as_str())
-    }
-
     pub fn observations(&self) -> Outcome<Observations<'_>> {
         let levels = self.numbers("level")?;
         Ok(Observations { levels, weights: self.matching("weight", levels.len())? })
@@ -119,25 +55,62 @@ impl Fields {
         })
     }
 
-    /// R counts clusters and their kinds from 1.
-    fn clusters(&self, sample: &Sample) -> Outcome<Clusters> {
-        let Observations { levels, weights } = self.observations()?;
-        let (ids, wet) = (self.column("id", levels.len())?, self.column("wet", levels.len())?);
-        let rows = (0..levels.len()).map(|i| Row {
-            cluster: ids[i] as usize - 1,
-            is_wet: wet[i] > 0.0,
-            level: levels[i],
-            weight: weights.map_or(1.0, |weights| weights[i]),
-        });
-        let kinds: Vec<usize> = self.numbers("kinds")?.iter().map(|&k| k as usize - 1).collect();
-        Ok(Clusters::new(sample, rows, &kinds))
+    pub fn draw(&self) -> Outcome<Draw> {
+        let sizes: Vec<usize> = self.numbers("sizes")?.iter().map(|&size| size as usize).collect();
+        let units = sizes.iter().sum();
+        if let Some(factors) = self.optional("factors")? {
+            if units == 0 || factors.len() < units {
+                return Err(Fault::Malformed("factors"));
+            }
+            return Ok(Draw::Given { units, factors: factors.to_vec() });
+        }
+        Ok(match (self.matching("counts", units)?, self.matching("fractions", sizes.len())?) {
+            (Some(counts), _) => Draw::Counted { sizes, counts: counts.to_vec() },
+            (_, Some(fractions)) => Draw::Rescaled { sizes, fractions: fractions.to_vec() },
+            _ => Draw::Units { sizes },
+        })
+    }
+
+    fn adjustment(&self, rows: usize) -> Outcome<Adjustment> {
+        let (offsets, covariates) = (self.numbers("offsets")?, self.numbers("covariates")?);
+        let patterns = self.indices("pattern", offsets.len())?;
+        if patterns.len() != rows || offsets.is_empty() || covariates.len() < offsets.len() {
+            return Err(Fault::Malformed("adjustment"));
+        }
+        Ok(Adjustment::new(patterns, covariates.to_vec(), offsets.to_vec()))
+    }
+
+    /// The rows of a sample with so many distinct positive `levels`, and their draw.
+    pub fn design(&self, levels: usize) -> Outcome<(Rows, Draw)> {
+        let draw = self.list("draw")?.draw()?;
+        let slots = self.indices("slot", 2 * (levels + 1))?;
+        let (units, size) = (self.indices("unit", draw.units())?, slots.len());
+        if units.len() != size {
+            return Err(Fault::Malformed("unit"));
+        }
+        let column = |name| -> Outcome<_> { Ok(self.matching(name, size)?.map(<[f64]>::to_vec)) };
+        let rows = slots.into_iter().zip(units).map(|(slot, unit)| Row { slot, unit }).collect();
+        let adjustment = self.section("adjustment")?.map(|list| list.adjustment(size));
+        let rows =
+            Rows::new(rows, levels, column("count")?, column("weight")?, adjustment.transpose()?);
+        Ok((rows, draw))
+    }
+
+    pub fn part(&self) -> Outcome<Part> {
+        let (sample, seed) = (self.list("tally")?.sample()?, seed(self.number("seed")?));
+        let design = self.section("design")?.map(|list| list.design(sample.levels().len()));
+        Ok(Part {
+            design: design.transpose()?,
+            ..Part::plain(sample, self.list("method")?.method(seed)?, seed)
+        })
     }
 
     pub fn analysis(&self) -> Outcome<Analysis> {
-        let (sample, seed) = (self.list("tally")?.sample()?, seed(self.number("seed")?));
-        let clusters = self.find("clusters").map(|list| Self::new(list)?.clusters(&sample));
-        let (clusters, method) = (clusters.transpose()?, self.list("method")?.method(seed)?);
-        Ok(Analysis { sample, method, clusters, count: self.count("boot")?, seed })
+        let parts = self.lists("parts")?.iter().map(Self::part).collect::<Outcome<Vec<_>>>()?;
+        match parts.is_empty() {
+            true => Err(Fault::Malformed("parts")),
+            false => Ok(Analysis { parts, count: self.count("boot")? }),
+        }
     }
 
     pub fn estimate(&self, sample: &Sample) -> Outcome<Estimate> {

@@ -1,9 +1,11 @@
 //! The core's results as R values.
 
 use extendr_api::prelude::*;
+use ndarray::ArrayView2;
 
 use crate::data::sample::Sample;
 use crate::estimators::estimate::{Caution, Estimate};
+use crate::estimators::latent_class::Mixing;
 use crate::inference::study::Outcome;
 
 /// What the core leaves undefined is NaN there, and `NA` in R.
@@ -38,7 +40,7 @@ fn cdf(cdf: Option<&[f64]>) -> Robj {
     cdf.map_or_else(|| ().into(), slice)
 }
 
-pub fn estimate(estimate: &Estimate) -> Robj {
+fn estimate(estimate: &Estimate) -> Robj {
     list!(
         lambda = estimate.lambda,
         p = estimate.p,
@@ -49,7 +51,7 @@ pub fn estimate(estimate: &Estimate) -> Robj {
     .into()
 }
 
-pub fn report(estimate: &Estimate) -> Robj {
+fn report(estimate: &Estimate) -> Robj {
     let report = &estimate.report;
     let caution = match report.caution {
         None => "none",
@@ -64,6 +66,20 @@ pub fn report(estimate: &Estimate) -> Robj {
         iterations = report.iterations as f64,
         trace = slice(&report.trace),
         caution = caution
+    )
+    .into()
+}
+
+/// One part's estimate, with its columns of `Replicates::shares`.
+pub fn fit(point: &Estimate, shares: ArrayView2<f64>, mixing: &[Mixing]) -> Robj {
+    list!(
+        estimate = estimate(point),
+        report = report(point),
+        lambda = numbers(shares.column(0).iter().copied()),
+        p = numbers(shares.column(1).iter().copied()),
+        unconverged = shares.column(2).iter().filter(|&&flag| flag == 0.0).count() as f64,
+        r_hat = numbers(mixing.iter().map(|mixing| mixing.r_hat)),
+        ess = numbers(mixing.iter().map(|mixing| mixing.effective_size))
     )
     .into()
 }

@@ -1,4 +1,6 @@
 //! Rows, their weights, and the tallied sample that they give.
 
+pub mod adjustment;
+pub mod rows;
 pub mod sample;
 pub mod tally;

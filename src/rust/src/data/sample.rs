@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::failure::{Failure, Result};
 
-/// One group's counts. They are whole numbers, held as `f64` because every use is arithmetic.
+/// One group's counts. Weighted rows make them real numbers, which sum to the effective size.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Group {
     zeros: f64,

@@ -21,7 +21,7 @@ impl<'a> From<&'a [f64]> for Observations<'a> {
 }
 
 /// Sorts in pieces, in parallel, with a chance to stop between them.
-fn sort(rows: &mut [(u64, f64)]) -> Result<()> {
+fn sort<T: Send>(rows: &mut [(u64, T)]) -> Result<()> {
     checkpoint()?;
     if rows.len() <= SORT_AT_ONCE {
         rows.sort_unstable_by_key(|row| row.0);
@@ -69,6 +69,25 @@ pub fn tally(dry: Observations, wet: Observations) -> Result<Sample> {
     Sample::new(&levels, &[], Group::new(zeros[0], dry), Group::new(zeros[1], wet))
 }
 
+/// The distinct positive `levels` in order, and each row's cell: 0 for a zero, or h for level t_h.
+pub fn cells(levels: &[f64]) -> Result<(Vec<f64>, Vec<i32>)> {
+    ensure_memory(32 * levels.len())?;
+    let positives = levels.iter().zip(0_u32..).filter(|row| *row.0 > 0.0);
+    let mut rows: Vec<_> = positives.map(|(level, row)| (level.to_bits(), row)).collect();
+    sort(&mut rows)?;
+    let (mut distinct, mut cells) = (Vec::new(), vec![0; levels.len()]);
+    for piece in rows.chunks(SORT_AT_ONCE) {
+        checkpoint()?;
+        for &(bits, row) in piece {
+            if distinct.last() != Some(&f64::from_bits(bits)) {
+                distinct.push(f64::from_bits(bits));
+            }
+            cells[row as usize] = distinct.len() as i32;
+        }
+    }
+    Ok((distinct, cells))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -81,6 +100,11 @@ mod tests {
         assert_eq!(sample.levels(), [1e-300, 2.0, close, 1e300]);
         assert_eq!(sample.dry(), &Group::new(1.0, vec![1.0, 2.0, 0.0, 0.0]));
         assert_eq!(sample.wet(), &Group::new(1.0, vec![0.0, 1.0, 1.0, 1.0]));
+    }
+
+    #[test]
+    fn each_row_gets_the_cell_of_its_level() {
+        assert_eq!(cells(&[7.0, 0.0, 2.0, 7.0]), Ok((vec![2.0, 7.0], vec![2, 0, 1, 2])));
     }
 
     #[test]

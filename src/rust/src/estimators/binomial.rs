@@ -1,5 +1,6 @@
 //! The binomial estimator, the paper's equations (3) and (4), with the isotonic F2 of section 4.
 
+use super::boundary::ROUNDING;
 use crate::data::sample::Sample;
 use crate::estimators::estimate::{lambda_star, Estimate};
 use crate::numeric::isotonic::isotonic;
@@ -7,8 +8,9 @@ use crate::numeric::isotonic::isotonic;
 pub fn fit(sample: &Sample) -> Estimate {
     let (dry, wet) = (sample.dry(), sample.wet());
     let p = dry.zeros() / dry.size();
-    // 1 - n_0 / (n p), from whole numbers so that equal shares give exactly 0, and clipped there.
-    let lambda = (1.0 - wet.zeros() * dry.size() / (wet.size() * dry.zeros())).max(0.0);
+    // 1 - n_0 / (n p), clipped at 0.
+    let lambda = 1.0 - wet.zeros() * dry.size() / (wet.size() * dry.zeros());
+    let lambda = if lambda > ROUNDING { lambda } else { 0.0 };
     let star = lambda_star(lambda, p);
     let f1 = dry.cdf();
     let f2 = f1.as_ref().zip(wet.cdf()).filter(|_| lambda > 0.0).map(|(f1, mixed)| {

@@ -4,6 +4,9 @@
 use crate::data::sample::{cdf_from_masses, Sample};
 use crate::estimators::estimate::Estimate;
 
+/// Weighted shares that differ by less than this, relatively, are equal but for rounding.
+pub const ROUNDING: f64 = 1e-12;
+
 /// lambda = 0: both groups are one sample of non-cases.
 pub fn no_cases(sample: &Sample) -> Estimate {
     let p = sample.zeros() / sample.size();
@@ -12,7 +15,9 @@ pub fn no_cases(sample: &Sample) -> Estimate {
 
 fn groups_are_identical(sample: &Sample) -> bool {
     let (dry, wet) = (sample.dry(), sample.wet());
-    dry.counts().iter().zip(wet.counts()).all(|(m, n)| m * wet.size() == n * dry.size())
+    let is_same =
+        |(m, n): (&f64, &f64)| (m * wet.size() - n * dry.size()).abs() <= ROUNDING * m * wet.size();
+    dry.counts().iter().zip(wet.counts()).all(is_same)
 }
 
 pub fn estimate(sample: &Sample) -> Option<Estimate> {

@@ -1,4 +1,4 @@
-//! The likelihood of the group given the level, which the logistic and density-ratio models share.
+//! The likelihood of the group given the level, or given covariates, on the logit scale.
 
 /// A probability on the logit scale, evaluated without overflow.
 pub struct Logit {

@@ -7,7 +7,7 @@ pub mod empirical;
 pub mod estimate;
 pub mod latent_class;
 pub mod logistic;
-mod logit;
+pub mod logit;
 pub mod multinomial;
 #[cfg(test)]
 mod tests;

@@ -33,7 +33,7 @@ pub enum Urn {
 }
 
 impl Urn {
-    fn new(group: &Group) -> Self {
+    pub fn new(group: &Group) -> Self {
         let cells = cells(group);
         if group.size() > DRAW_SINGLY * cells.len() as f64 {
             return Self::Counts { cells, size: group.size() };
@@ -45,7 +45,7 @@ impl Urn {
         }
     }
 
-    fn draw(&self, rng: &mut Generator) -> Group {
+    pub fn draw(&self, rng: &mut Generator) -> Group {
         group(match self {
             Self::Counts { cells, size } => multinomial(rng, *size, cells),
             Self::Observations { cell_of, cells } => {
@@ -56,75 +56,6 @@ impl Urn {
                 counts
             }
         })
-    }
-}
-
-/// One row of clustered data.
-pub struct Row {
-    pub cluster: usize,
-    pub is_wet: bool,
-    pub level: f64,
-    pub weight: f64,
-}
-
-/// Rows that are resampled a whole cluster at a time.
-pub struct Clusters {
-    /// Each row with its cell.
-    rows: Vec<(Row, usize)>,
-    /// Clusters are drawn within these sets: dry only, wet only, and both. That keeps the design,
-    /// and with one row to a cluster it is the ordinary bootstrap.
-    strata: [Vec<usize>; 3],
-}
-
-impl Clusters {
-    /// `kinds` gives each cluster's stratum, from 0 to 2. A cluster may have no rows here.
-    pub fn new(sample: &Sample, rows: impl Iterator<Item = Row>, kinds: &[usize]) -> Self {
-        let levels = sample.levels();
-        let cell = |level: f64| match level > 0.0 {
-            true => levels.partition_point(|&t| t < level),
-            false => levels.len(),
-        };
-        let rows = rows.filter(|row| row.weight > 0.0).map(|row| (cell(row.level), row));
-        let strata = [0, 1, 2].map(|kind| (0..kinds.len()).filter(|&i| kinds[i] == kind).collect());
-        Self { rows: rows.map(|(cell, row)| (row, cell)).collect(), strata }
-    }
-
-    fn draw(&self, rng: &mut Generator, levels: usize) -> [Group; 2] {
-        let mut times = vec![0.0; self.strata.iter().map(Vec::len).sum()];
-        for stratum in &self.strata {
-            for _ in stratum {
-                times[stratum[rng.random_range(0..stratum.len() as u32) as usize]] += 1.0;
-            }
-        }
-        let mut counts = [vec![0.0; levels + 1], vec![0.0; levels + 1]];
-        for (row, cell) in &self.rows {
-            counts[usize::from(row.is_wet)][*cell] += times[row.cluster] * row.weight;
-        }
-        counts.map(group)
-    }
-}
-
-/// How a sample is bootstrapped.
-pub enum Bootstrap<'a> {
-    /// Each group on its own, keeping m and n.
-    Groups([Urn; 2]),
-    Clusters(&'a Clusters),
-}
-
-impl<'a> Bootstrap<'a> {
-    pub fn new(sample: &Sample, clusters: Option<&'a Clusters>) -> Self {
-        clusters.map_or_else(
-            || Self::Groups([sample.dry(), sample.wet()].map(Urn::new)),
-            Self::Clusters,
-        )
-    }
-
-    pub fn draw(&self, sample: &Sample, rng: &mut Generator) -> Result<Sample> {
-        let [dry, wet] = match self {
-            Self::Groups([dry, wet]) => [dry.draw(rng), wet.draw(rng)],
-            Self::Clusters(clusters) => clusters.draw(rng, sample.levels().len()),
-        };
-        sample.with_counts(dry, wet)
     }
 }
 
@@ -183,25 +114,6 @@ mod tests {
             assert!(dealt.pooled_counts().eq(sample.pooled_counts()));
             assert_eq!(dealt.dry().size(), 4.0);
             dealt.dry().zeros()
-        });
-    }
-
-    #[test]
-    fn a_child_seen_in_both_groups_is_drawn_whole() {
-        let levels = [0.0, 1.0, 2.0, 3.0];
-        let sample = sample_of(&levels, &levels);
-        let visit = |i: usize| Row {
-            cluster: i / 2,
-            is_wet: i % 2 == 1,
-            level: levels[i / 2],
-            weight: 1.0,
-        };
-        let (clusters, mut rng) =
-            (Clusters::new(&sample, (0..8).map(visit), &[2; 4]), generator(3));
-        assert_moments(1.0, 0.75, || {
-            let [dry, wet] = clusters.draw(&mut rng, 3);
-            assert_eq!(dry, wet);
-            dry.zeros()
         });
     }
 }

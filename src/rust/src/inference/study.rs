@@ -14,8 +14,8 @@ pub struct Outcome {
 }
 
 /// With `calibrated`, the multinomial method's interval for lambda is the calibrated one.
-pub fn analyse(analysis: &Analysis, level: f64, calibrated: bool) -> Result<Outcome> {
-    analysis.ensure_memory()?;
+pub fn analyse(mut analysis: Analysis, level: f64, calibrated: bool) -> Result<Outcome> {
+    analysis.prepare()?;
     let replicates = analysis.replicates()?;
     let shares = replicates.shares()?;
     let mut intervals = [0, 1].map(|column| {
@@ -23,10 +23,10 @@ pub fn analyse(analysis: &Analysis, level: f64, calibrated: bool) -> Result<Outc
         tails.extend(shares.column(column).iter().copied());
         tails.quantiles()
     });
-    if let (true, Method::Multinomial(settings)) = (calibrated, &analysis.method) {
-        let calibration =
-            Calibration::new(&analysis.sample, settings, analysis.count, analysis.seed)?;
+    let part = &analysis.parts[0];
+    if let (true, Method::Multinomial(settings)) = (calibrated, &part.method) {
+        let calibration = Calibration::new(&part.sample, settings, analysis.count, part.seed)?;
         intervals[0] = calibration.interval(level)?;
     }
-    Ok(Outcome { estimate: replicates.estimate()?, intervals })
+    Ok(Outcome { estimate: replicates.estimates()?.remove(0), intervals })
 }

@@ -96,7 +96,7 @@ impl Grid {
         };
         let (m1, n1) = (below(sample.dry().counts()), below(sample.wet().counts()));
         let (m_plus, n_plus) = (sample.dry().positives(), sample.wet().positives());
-        let (per_dry, per_wet) = (m_plus.max(1.0).recip(), n_plus.max(1.0).recip());
+        let (per_dry, per_wet) = (m_plus.max(TINY).recip(), n_plus.max(TINY).recip());
         let mut saturated = vec![0.0; m1.len()];
         vectorised(
             #[inline(always)]

@@ -51,7 +51,7 @@ density_panels <- function(fit, view) {
 }
 
 posterior_panels <- function(fit, view) {
-  at <- view$smooth[view$smooth >= fit$lod]
+  at <- view$smooth[view$smooth >= fit$options$lod]
   table <- curves(fit, at, "posterior", view$pointwise, view$level, view$monotone)
   list(level_panel(view, "Probability of a case", "Posterior probability",
                    curve_layers(table, "posterior")))

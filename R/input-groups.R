@@ -25,9 +25,14 @@ group_key <- function(names) {
   if (length(distinct) == 2 && anyDuplicated(tolower(distinct))) identity else tolower
 }
 
-check_two_groups <- function(names, keys, name, rows) {
-  counts <- sort(table(keys), decreasing = TRUE)
+# `index` gives each row's place among the distinct `names`.
+check_two_groups <- function(names, index, name, rows) {
+  keys <- group_key(names)(names)
+  counts <- present(keys)
   if (length(counts) > 2) {
+    names <- names[index]
+    keys <- keys[index]
+    counts <- sort(table(keys), decreasing = TRUE)
     usual <- names(counts)[1:2]
     abort(
       "group",
@@ -71,11 +76,21 @@ understood_wet <- function(spellings, name) {
 
 # Whether each of `rows` is wet (NA if its group is missing), and the two groups' names.
 as_groups <- function(x, name, wet, rows) {
-  x <- take(as_column(x, name), rows)
   if (!is.atomic(x)) abort("type", paste(code(name), "must be a vector, not a list."))
+  x <- take(x, rows)
+  values <- if (is.factor(x)) as.integer(x) else x
+  # The first rows nearly always hold every value, which spares hashing them all.
+  first <- which(!duplicated(utils::head(values, 1000)))
+  index <- match(values, values[first])
+  if (anyNA(index)) {
+    others <- which(is.na(index))
+    first <- c(first, others[!duplicated(values[others])])
+    index[others] <- match(values[others], values[first])
+  }
+  x <- take_rows(x, first)
   names <- as_names(x)
-  check_two_groups(names, group_key(names)(names), name, rows)
+  check_two_groups(names, index, name, rows %||% seq_along(index))
   spellings <- list(names, as_names(structure(x, labels = NULL)))
   is_wet <- if (is.null(wet)) understood_wet(spellings, name) else named_wet(spellings, wet, name)
-  list(is_wet = is_wet, names = names[match(c(FALSE, TRUE), is_wet)])
+  list(is_wet = is_wet[index], names = names[match(c(FALSE, TRUE), is_wet)])
 }

@@ -23,9 +23,13 @@ shown <- function(values) {
   encodeString(strtrim(as_text(values), 40), quote = "\"")
 }
 
-first_few <- function(items, total = length(items), most = 5) {
+first_few <- function(items, total = length(items), most = 5, separator = ", ") {
   more <- if (total > most) paste("and", commas(total - most), "more")
-  paste(c(utils::head(items, most), more), collapse = ", ")
+  paste(c(utils::head(items, most), more), collapse = separator)
+}
+
+first_lines <- function(lines, most = 5) {
+  c(utils::head(lines, most), if (length(lines) > most) paste("And", length(lines) - most, "more."))
 }
 
 # The first values for which `bad` holds, with their `positions` in the user's data.

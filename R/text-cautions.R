@@ -1,18 +1,18 @@
 # What the user should hear about a fit: each function gives text, named by the warning's subclass.
 
 fit_cautions <- function(fit) {
-  c(data_cautions(fit), method_cautions(fit), convergence_cautions(fit))
+  c(data_cautions(fit), design_cautions(fit), method_cautions(fit), convergence_cautions(fit))
 }
 
 data_cautions <- function(fit) {
-  zeros <- group_counts(fit)[, "zeros"]
-  has_few_zeros <- zeros[["dry"]] < 5
-  clusters <- fit$clusters$sizes
+  zeros <- group_counts(fit, effective = TRUE)[, "zeros"]
+  has_few_zeros <- zeros[["dry"]] < 5 - 1e-9
+  clusters <- fit$design$clusters
   failed <- failed_replicates(fit)
   c(
     few_zeros = if (has_few_zeros) {
-      paste0("The dry group has ", counted(zeros[["dry"]], "zero"),
-             ", so lambda is poorly determined.")
+      paste0("The dry group has ", counted(round(zeros[["dry"]], 1), "zero"),
+             if (is_weighted(fit$design)) " in effect, once weighted", ", so lambda is poorly determined.")
     },
     no_wet_zeros = if (zeros[["wet"]] == 0) {
       paste0("The wet group has no zeros, so lambda is 1",
@@ -43,7 +43,7 @@ method_cautions <- function(fit) {
     separation = if (fit$method == "logistic" && is_separated(fit$tally)) {
       "Separation: every positive wet level exceeds every dry one, so b and tau mean little."
     },
-    boundary = switch(fit$caution,
+    boundary = switch(fit$estimate$caution,
       tau_at_bound = paste0("tau has run to its bound, ", signif(fit$parameters[["tau"]], 2),
                             ", so the logistic model suits these data poorly."),
       slope_at_zero = "The slope b is at its bound, 0: the odds of wet do not rise with the level.",
@@ -54,8 +54,8 @@ method_cautions <- function(fit) {
 
 convergence_cautions <- function(fit) {
   c(convergence = if (fit$converged) {
-    if (fit$unconverged > 0) {
-      paste(counted(fit$unconverged, "replicate"), "did not converge; intervals include them.")
+    if (fit$estimate$unconverged > 0) {
+      paste(counted(fit$estimate$unconverged, "replicate"), "did not converge; intervals include them.")
     }
   } else if (is_bayesian(fit)) {
     paste0("The chains have not converged (", mixing_text(fit), "). ",

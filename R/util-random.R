@@ -9,6 +9,6 @@ keep_random_state <- function() {
   function() {
     if (!is.null(state)) return(list2env(list(.Random.seed = state), globalenv()))
     suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
-    rm(".Random.seed", envir = globalenv())
+    if (!is.null(random_state())) rm(".Random.seed", envir = globalenv())
   }
 }

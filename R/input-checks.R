@@ -70,6 +70,11 @@ check_dots <- function(...) {
     abort("unknown_argument", "There are more unnamed arguments than this function takes.",
           paste0("Its arguments are ", toString(code(known)), "."))
   }
+  refuse_unknown(given, known)
+}
+
+refuse_unknown <- function(given, known) {
+  if (length(given) == 0) return(invisible())
   distances <- utils::adist(given[1], known, ignore.case = TRUE)
   advice <- if (min(distances) <= 2) {
     paste0("Did you mean ", code(known[which.min(distances)]), "?")
@@ -80,3 +85,7 @@ check_dots <- function(...) {
 }
 
 is_installed <- function(package) requireNamespace(package, quietly = TRUE)
+
+need_package <- function(package, reason) {
+  if (!is_installed(package)) abort("package", paste0(reason, ". Install ", package, " to go on."))
+}

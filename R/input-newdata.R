@@ -1,0 +1,123 @@
+# Terms on new rows. They are treated as the fitted rows were, or refused.
+
+evaluate_frozen <- function(expr, columns, constants) {
+  is_function <- vapply(constants, is.function, NA)
+  eval(expr, c(columns, constants[!is_function]), list2env(constants[is_function], parent = baseenv()))
+}
+
+# `cut(age, 3)` and `factor(sex, labels = )` read the whole column, as `scale()` and splines do.
+with_fitted_settings <- function(call, value, evaluate) {
+  if (head_of(call) == "cut" && is.factor(value)) {
+    call <- match.call(cut.default, call)
+    if (length(evaluate(call$breaks)) > 1) return(call)
+    ends <- range(evaluate(call$x), na.rm = TRUE)
+    call$breaks <- seq(ends[1], ends[2], length.out = nlevels(value) + 1)
+    call$breaks[c(1, nlevels(value) + 1)] <- ends + c(-1, 1) * diff(ends) / 1000
+    call$labels <- levels(value)
+  } else if (head_of(call) == "factor") {
+    call <- match.call(factor, call)
+    if (is.null(call$levels) && !is.null(call$labels)) call$levels <- sort(unique(evaluate(call$x)))
+  }
+  stats::makepredictcall(value, call)
+}
+
+# `expr` with each summary of a column, such as `median(age)`, replaced by its fitted value.
+fold_summaries <- function(expr, columns, evaluate) {
+  if (!is.call(expr) || !any(variables_in(expr) %in% names(columns))) return(expr)
+  if (head_of(expr) == "function") return(expr)
+  value <- if (head_of(expr) != "~") tryCatch(evaluate(expr), error = function(error) NULL)
+  if (!is.null(value) && is.atomic(value) && NROW(value) != NROW(columns[[1]])) return(value)
+  for (i in which(vapply(as.list(expr), is.call, NA))) {
+    expr[[i]] <- fold_summaries(expr[[i]], columns, evaluate)
+  }
+  if (is.null(value)) expr else with_fitted_settings(expr, value, evaluate)
+}
+
+# Whether `expr` gives some telling rows their fitted values when it sees only them.
+is_row_wise <- function(expr, columns, constants, value) {
+  extremes <- function(x) if (is.numeric(x) && is.null(dim(x))) c(which.min(x), which.max(x))
+  spaced <- round(seq(1, NROW(value), length.out = 4))
+  kinds <- utils::head(which(!duplicated(utils::head(value, 1e4))), 6)
+  rows <- unique(c(spaced, kinds, unlist(lapply(c(columns, list(value)), extremes))))
+  agrees <- function(rows) {
+    alone <- evaluate_frozen(expr, lapply(columns, take_rows, rows), constants)
+    isTRUE(all.equal(plain_values(alone), plain_values(take_rows(value, rows)), tolerance = 1e-12))
+  }
+  all(vapply(c(as.list(rows), list(rev(rows))), agrees, NA))
+}
+
+# Adds what new rows need: the `frozen` expression (NULL if there can be none), and the `shapes` of
+# its columns and of its value, which hold their units, factor levels and value labels.
+freeze_term <- function(term, source) {
+  columns <- source$columns[intersect(term$uses, names(source$columns))]
+  value <- term_value(term, source)
+  term$shapes <- lapply(columns, take_rows, 0)
+  term$shape <- if (is.atomic(value)) take_rows(value, 0)
+  if (length(columns) == 0 || length(columns) < length(term$uses)) return(term)
+  if (is.name(term$expr)) return(c(term, list(frozen = term$expr)))
+  restore <- keep_random_state()
+  on.exit(restore())
+  term$frozen <- tryCatch(error = function(error) NULL, suppressWarnings({
+    evaluate <- function(expr) evaluate_frozen(expr, columns, term$constants)
+    frozen <- fold_summaries(term$expr, columns, evaluate)
+    if (is_row_wise(frozen, columns, term$constants, value)) frozen
+  }))
+  term
+}
+
+# `x` in the units of `shape`. Plain numbers are taken to be in them already.
+in_units <- function(x, shape, name) {
+  if (!inherits(shape, c("units", "difftime")) || !is.numeric(unclass(x)) || is.factor(x)) return(x)
+  if (inherits(shape, "units")) need_package("units", paste(code(name), "has units"))
+  tryCatch(error = function(error) {
+    abort("type", paste0(code(name), " cannot be converted to the fitted units, ",
+                         as.character(units(shape)), "."))
+  }, {
+    if (!is.object(x)) mostattributes(x) <- attributes(shape)
+    units(x) <- units(shape)
+    x
+  })
+}
+
+# A new column made like the fitted one: its units, its factor's codes, its labels, and the codes
+# that it declared missing.
+conform <- function(x, shape, name) {
+  x <- in_units(declare_missing(x), shape, name)
+  if (is.factor(shape) && is.atomic(x)) {
+    return(factor(x, union(levels(shape), present(as.character(x))), ordered = is.ordered(shape)))
+  }
+  if (is.factor(x) && is.character(shape)) return(as.character(x))
+  if (inherits(shape, "POSIXct") && inherits(x, "POSIXct")) attr(x, "tzone") <- attr(shape, "tzone")
+  if (is.object(x) || mode(x) != mode(shape)) return(x)
+  x[is_declared(x, attr(shape, "declared"))] <- NA
+  if (!is.null(attr(shape, "labels", exact = TRUE))) mostattributes(x) <- attributes(shape)
+  x
+}
+
+# A column of values for each of `terms`.
+new_columns <- function(terms, newdata, advice = NULL) {
+  read <- function(term) {
+    if (is.null(term$scope)) list(new_values(term, newdata, advice)) else format_1_values(term, newdata, advice)
+  }
+  do.call(c, lapply(terms, read))
+}
+
+new_values <- function(term, newdata, advice = NULL) {
+  lacking <- setdiff(term$uses, names(newdata))
+  if (length(term$uses) == 0 || length(lacking) > 0) {
+    abort("column", paste0("`newdata` has no column for ", code(c(lacking, term$name)[1]), "."),
+          advice)
+  }
+  if (is.null(term$frozen)) refuse_whole_column(term)
+  columns <- Map(conform, as.list(newdata)[term$uses], term$shapes[term$uses], term$uses)
+  value <- tryCatch(evaluate_frozen(term$frozen, columns, term$constants), error = function(error) {
+    not_found(term$expr, list(data = newdata), conditionMessage(error))
+  })
+  check_length(as_column(value, term$name), term$name, nrow(newdata))
+}
+
+refuse_whole_column <- function(term) {
+  abort("whole_column",
+        paste(code(term$name), "depends on the whole column, so it cannot be had for new rows."),
+        "Make it a column of the data and of `newdata`, and fit with that column.")
+}

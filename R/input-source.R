@@ -1,0 +1,75 @@
+# A fit's `source` is its private copy of the user's rows: the terms, and the columns that they use.
+
+# The arguments of fit() that are looked for among the data's columns.
+term_arguments <- c("weights", "cluster", "by", "subset", "adjust")
+
+# The terms that predict() may have to evaluate on new rows.
+predicted_terms <- c("level", "by")
+
+data_columns <- function(data) {
+  if (is_survey_design(data)) return(design_variables(data))
+  if (!is.null(data) && !is.list(data) && !is.environment(data)) {
+    bad_argument("data", "a data frame or a survey design", data)
+  }
+  data
+}
+
+# `arguments` are quosures. The terms of a fit that is being updated are `kept`.
+read_source <- function(formula, data, arguments, kept = list(),
+                        reader = new_reader(data_columns(data), environment(formula))) {
+  terms <- read_sides(formula, reader, kept)
+  reader$modelled <- columns_used(c(terms$level, terms$group))
+  for (name in names(arguments)) terms[[name]] <- read_argument(arguments[[name]], name, reader)
+  uses <- columns_used(do.call(c, unname(terms)))
+  source <- list(
+    formula = portable(formula), size = reader$size, available = c(names(reader$data), reader$absent),
+    columns = reader$columns[names(reader$columns) %in% uses],
+    outside = reader$outside[names(reader$outside) %in% uses],
+    survey = if (is_survey_design(data)) read_survey_design(data)
+  )
+  for (name in intersect(predicted_terms, names(terms))) {
+    is_new <- vapply(terms[[name]], function(term) is.null(term$shapes), NA)
+    terms[[name]][is_new] <- lapply(terms[[name]][is_new], freeze_term, source)
+  }
+  c(source, list(terms = terms))
+}
+
+check_length <- function(x, name, size) {
+  if (NROW(x) != size) {
+    abort("length", paste0(code(name), " has ", counted(NROW(x), "value"), ", but there are ",
+                           counted(size, "level"), "."))
+  }
+  x
+}
+
+# The columns of one argument's terms, named as the user wrote them.
+source_columns <- function(source, argument) {
+  terms <- source$terms[[argument]]
+  names <- term_labels(terms)
+  read <- function(term, name) {
+    check_length(as_column(term_value(term, source), name), name, source$size)
+  }
+  stats::setNames(Map(read, terms, if (argument %in% term_arguments) argument else names), names)
+}
+
+# Values with no class and no attribute, and a factor as its text.
+plain_values <- function(x) {
+  if (inherits(x, "integer64")) x <- as_column(x, "x")
+  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  as.vector(if (is.factor(x)) as.character(x) else unclass(x))
+}
+
+same_values <- function(a, b) {
+  a <- plain_values(declare_missing(a))
+  b <- plain_values(b)
+  if (!is.atomic(a) || !is.atomic(b)) return(identical(a, b))
+  length(a) == length(b) && identical(is.na(a), is.na(b)) && all(a == b, na.rm = TRUE)
+}
+
+# Signals that a new term needs more than the fit has kept. update() then looks for the data.
+needs_data <- function(name) {
+  abort("stale_data",
+        paste0(code(name), " is not among the columns that the fit kept, and the data that were ",
+               "fitted have changed, or cannot be found from here."),
+        "Pass them to `update()` as `data`.")
+}

@@ -1,0 +1,137 @@
+# A design from the survey package, as weights, sampling units and a draw. What cannot be honoured
+# is refused, never ignored.
+
+is_survey_design <- function(data) {
+  inherits(data, c("survey.design", "svyrep.design", "svyimputationList"))
+}
+
+refuse_design <- function(problem, ...) abort("survey", problem, ...)
+
+as_bootstrap <- function(type = "subbootstrap") {
+  paste0("`survey::as.svrepdesign(design, type = \"", type, "\", replicates = 1000)`")
+}
+
+design_variables <- function(design) {
+  need_package("survey", "`data` is a survey design")
+  is_usable <- inherits(design, c("survey.design2", "svyrep.design")) &&
+    !inherits(design, c("twophase2", "DBIsvydesign", "DBIrepdesign")) && is.data.frame(design$variables)
+  if (!is_usable) {
+    refuse_design(
+      paste0("A design of class ", class(design)[1], " cannot be used."),
+      "Make one from a single data frame, with `survey::svydesign()` or `survey::svrepdesign()`."
+    )
+  }
+  design$variables
+}
+
+read_survey_design <- function(design) {
+  survey <- if (inherits(design, "svyrep.design")) replicate_design(design) else staged_design(design)
+  bad <- !is.finite(survey$weight) | survey$weight < 0
+  if (any(bad)) {
+    refuse_design(paste0("The design has weights that are negative or missing: ",
+                         offenders(survey$weight, bad), "."),
+                  "If they are calibrated, use `calfun = \"raking\"`, which keeps them positive.")
+  }
+  survey
+}
+
+check_first_stage_is_enough <- function(design, fractions) {
+  if (!is.null(design$postStrata)) {
+    refuse_design("The design is post-stratified or calibrated, which its resamples must repeat.",
+                  paste("Apply", as_bootstrap(), "first, and then post-stratify or calibrate that."))
+  }
+  if (!isFALSE(design$pps %||% FALSE)) {
+    refuse_design("Sampling without replacement in proportion to size cannot be resampled.",
+                  "Leave `pps` and `fpc` out of `svydesign()`, which errs towards wider intervals.")
+  }
+  if (ncol(design$cluster) > 1 && any(fractions > 0)) {
+    refuse_design("The design has population sizes at more than one stage.",
+                  paste0("Use ", as_bootstrap("mrbbootstrap"), "."))
+  }
+}
+
+# A subset drops rows but keeps each stratum's number of units, so it is drawn as a domain.
+staged_design <- function(design) {
+  stratum <- as_identifiers(design$strata[[1]])
+  first <- match(seq_along(stratum$ids), stratum$code)
+  sizes <- as.double(design$fpc$sampsize[first, 1])
+  fractions <- if (is.null(design$fpc$popsize)) 0 * sizes else sizes / design$fpc$popsize[first, 1]
+  check_first_stage_is_enough(design, fractions)
+  if (isTRUE(getOption("survey.lonely.psu") %in% c("certainty", "remove"))) fractions[sizes == 1] <- 1
+  is_lonely <- sizes == 1 & fractions < 1
+  if (any(is_lonely)) {
+    refuse_design(
+      paste0("The design has strata with one sampling unit, which shows no variance: ",
+             first_few(shown(stratum$ids[is_lonely])), "."),
+      "Merge each with a similar stratum, and call `survey::svydesign(strata = ~merged, ...)`.",
+      "If those units were sure to be sampled, set `options(survey.lonely.psu = \"certainty\")`."
+    )
+  }
+  seen <- cluster_codes(list(stratum$code, design$cluster[[1]]))
+  lowest <- vapply(split(seen, numbered(stratum$code, length(sizes))), min, 0L)
+  list(weight = as.double(1 / design$prob), spread = 1,
+       unit = as.integer(unname((cumsum(sizes) - sizes - lowest + 1)[stratum$code]) + seen),
+       draw = list(sizes = sizes, fractions = pmin(as.double(fractions), 1)))
+}
+
+replicate_design <- function(design) {
+  if (!design$type %in% c("bootstrap", "subbootstrap", "mrbbootstrap") ||
+        diff(range(design$rscales)) > 1e-8) {
+    refuse_design(
+      paste0("Replicates of type ", shown(design$type), " cannot be used: lambda is not a smooth ",
+             "statistic, and its intervals need bootstrap replicates."),
+      paste0("Pass the result of `survey::svydesign()` itself, or ", as_bootstrap(), ".")
+    )
+  }
+  weight <- as.double(unlist(stats::weights(design, "sampling")))
+  factors <- as.matrix(stats::weights(design, "analysis")) / ifelse(weight > 0, weight, 1)
+  if (!all(is.finite(factors) & factors >= 0)) {
+    refuse_design("The design has replicate weights that are negative or missing.",
+                  paste0("Use ", as_bootstrap(), ", and calibrate with `calfun = \"raking\"`."))
+  }
+  # Rows with the same factors in every replicate are one unit. No two patterns share such a sum.
+  unit <- combine_codes(list(signif(drop(factors %*% (2 + cos(seq_len(ncol(factors))))), 14)))
+  factors <- unname(factors[!duplicated(unit), , drop = FALSE])
+  list(weight = weight, unit = unit, draw = list(sizes = as.double(nrow(factors)), factors = factors),
+       spread = sqrt(design$scale * design$rscales[1] * (ncol(factors) - 1)),
+       df = as.double(survey::degf(design)))
+}
+
+# The rows among `picks` (NULL for all) that have a weight. The others lie outside the domain.
+in_domain <- function(picks, survey) {
+  if (is.null(survey) || all(survey$weight > 0)) return(picks)
+  picks <- picks %||% seq_along(survey$weight)
+  picks[survey$weight[picks] > 0]
+}
+
+# A replicate design brings its own resamples.
+with_design_boot <- function(options, source, is_default) {
+  available <- ncol(source$survey$draw$factors)
+  if (is.null(available)) return(options)
+  if (is_default) return(replace(options, "boot", as.double(available)))
+  if (options$boot > available) {
+    refuse_design(paste0("`boot` is ", commas(options$boot), ", but the design has only ",
+                         counted(available, "replicate"), "."),
+                  "Leave `boot` out, or make the design with more replicates.")
+  }
+  options
+}
+
+# What one part keeps of the design: its degrees of freedom, and what print() says of it.
+survey_summary <- function(survey, own) {
+  units <- length(unique(own$unit))
+  if (units < 2) abort("clusters", "All the rows are in one sampling unit, which shows no variance.")
+  sizes <- survey$draw$sizes
+  strata <- unique(findInterval(unique(own$unit) - 1, cumsum(sizes)) + 1)
+  list(df = max(1, min(survey$df %||% sum(sizes[strata] - 1), units - 1)), spread = survey$spread,
+       strata = length(sizes), units = sum(sizes), replicates = ncol(survey$draw$factors))
+}
+
+survey_line <- function(survey) {
+  if (is.null(survey)) return(NULL)
+  paste0("Survey design: sampling weights, ", if (is.null(survey$replicates)) {
+    paste(counted(survey$units, "unit"), "in", counted(survey$strata, "stratum", "strata"))
+  } else {
+    counted(survey$replicates, "bootstrap replicate")
+  })
+}

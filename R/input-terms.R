@@ -1,0 +1,184 @@
+# A term is one expression of the user's, evaluated once. It keeps its `value`, the columns that it
+# `uses`, and its `constants`, but never the environment that they came from.
+
+# What terms are read from. `columns` collects a private copy of each column that one uses.
+new_reader <- function(data, fallback, size = NULL, columns = list()) {
+  if (is.environment(data)) return(list2env(list(scope = data), new_reader(NULL, fallback, size)))
+  list2env(list(data = lapply(data, declare_missing), fallback = fallback, size = size,
+                columns = columns, outside = list(), absent = character()), parent = emptyenv())
+}
+
+# Stops with the data's columns listed, since a misspelt one is the usual cause.
+not_found <- function(expr, reader, reason = NULL) {
+  abort(
+    "column",
+    paste0(code(deparse1(expr)), " could not be found or evaluated",
+           if (is.null(reason)) "." else paste0(": ", reason)),
+    if (length(reader$data) > 0) {
+      paste0("The data's columns are ", first_few(shown(names(reader$data)), most = 12), ".")
+    }
+  )
+}
+
+# The name of the function that `expr` calls, or "". A quosure is not to be looked into this way.
+head_of <- function(expr) {
+  is_plain <- is.call(expr) && !rlang::is_quosure(expr) && is.name(expr[[1]])
+  if (is_plain) as.character(expr[[1]]) else ""
+}
+
+is_extraction <- function(expr) head_of(expr) %in% c("$", "@", "[[", "[")
+
+# The variables of `expr`. Unlike all.vars(), `d$age` has only `d`.
+variables_in <- function(expr) {
+  if (is.name(expr)) return(setdiff(as.character(expr), ""))
+  if (!is.call(expr)) return(character())
+  operands <- if (head_of(expr) %in% c("$", "@")) list(expr[[2]]) else as.list(unclass(expr))[-1]
+  unique(unlist(lapply(operands, variables_in)))
+}
+
+mentions_column <- function(expr, reader) {
+  any(variables_in(expr) %in% c(".data", names(reader$data), reader$absent))
+}
+
+use_column <- function(name, found, reader) {
+  if (name %in% reader$absent) needs_data(name)
+  if (sum(names(reader$data) == name) > 1) {
+    abort("column", paste0("`data` has more than one column named ", shown(name), "."))
+  }
+  if (name %in% names(reader$data)) found$uses <- union(found$uses, name)
+  as.name(name)
+}
+
+# Evaluates what is no column, and gives it a name. What cannot be found is left for R to report.
+bind_value <- function(expr, env, found, reader, mode = "any") {
+  find <- function(env) {
+    tryCatch(list(if (mode == "any") eval(expr, env) else get(as.character(expr), env, mode = mode)),
+             error = function(error) NULL)
+  }
+  value <- find(env) %||% find(reader$fallback)
+  if (is.null(value)) return(expr)
+  name <- if (is.name(expr)) as.character(expr) else deparse1(expr)
+  if (is.function(value[[1]]) && identical(value[[1]], baseenv()[[name]])) return(expr)
+  value <- list(declare_missing(value[[1]]))
+  if (name %in% names(found$values) && !identical(found$values[[name]], value[[1]])) {
+    name <- utils::tail(make.unique(c(names(found$values), name)), 1)
+  }
+  found$values[name] <- value
+  found$origins[[name]] <- expr
+  as.name(name)
+}
+
+# `expr` with a name for each thing that it takes from outside the data, which `found` collects.
+bind <- function(expr, env, found, reader) {
+  if (rlang::is_quosure(expr)) {
+    return(bind(rlang::quo_get_expr(expr), rlang::quo_get_env(expr), found, reader))
+  }
+  if (!is.language(expr) || head_of(expr) %in% c("::", ":::", "quote")) return(expr)
+  if (is.name(expr) || is_extraction(expr)) {
+    bound <- bind_variable(expr, env, found, reader)
+    if (!is.null(bound)) return(bound)
+  }
+  # A function's source reference would hold the whole of the user's script.
+  if (head_of(expr) == "function") expr[4] <- list(NULL)
+  operands <- if (head_of(expr) %in% c("$", "@")) 2 else seq_along(expr)[-1]
+  is_bound <- vapply(as.list(expr)[operands], function(operand) !rlang::is_missing(operand), NA)
+  for (i in operands[is_bound]) expr[i] <- list(bind(expr[[i]], env, found, reader))
+  expr[[1]] <- if (is.name(expr[[1]])) {
+    bind_value(expr[[1]], env, found, reader, "function")
+  } else {
+    bind(expr[[1]], env, found, reader)
+  }
+  attributes(expr) <- NULL
+  expr
+}
+
+# A name, or a piece of a variable such as `d$age`. NULL if it is a piece picked by a column.
+bind_variable <- function(expr, env, found, reader) {
+  pronoun <- if (is.call(expr) && is.name(expr[[2]])) as.character(expr[[2]]) else ""
+  if (pronoun %in% c(".data", ".env")) {
+    name <- if (head_of(expr) == "$") as.character(expr[[3]]) else eval(expr[[3]], env)
+    if (pronoun == ".data") return(use_column(name, found, reader))
+    return(bind_value(call("$", quote(.env), as.name(name)),
+                      list2env(list(.env = mget(name, env, inherits = TRUE))), found, reader))
+  }
+  if (!mentions_column(expr, reader)) return(bind_value(expr, env, found, reader))
+  if (is.name(expr)) use_column(as.character(expr), found, reader)
+}
+
+# Evaluates a quosure among the reader's columns. The first term read sets the number of rows.
+evaluate_term <- function(quo, reader) {
+  env <- reader$scope %||% rlang::quo_get_env(quo)
+  found <- list2env(list(uses = character(), values = list(), origins = list()))
+  expr <- bind(rlang::quo_get_expr(quo), env, found, reader)
+  # Functions have a layer of their own, since a column may share a name with one.
+  is_function <- vapply(found$values, is.function, NA)
+  mask <- list2env(found$values[is_function], parent = env)
+  columns <- reader$data[nzchar(names(reader$data)) & !is.na(names(reader$data))]
+  mask <- list2env(c(columns, found$values[!is_function]), parent = mask)
+  value <- tryCatch(eval(expr, mask), error = function(error) {
+    not_found(rlang::quo_squash(quo), reader, conditionMessage(error))
+  })
+  # A column called `time` or `weights` that is not there finds R's function of that name.
+  if (is.function(value)) not_found(rlang::quo_squash(quo), reader)
+  list(name = deparse1(rlang::quo_squash(quo)), expr = expr, value = value, uses = found$uses,
+       constants = found$values, origins = found$origins)
+}
+
+# Moves the term's columns into the reader. A vector from outside the data that has a value for
+# each row is a column too, and not a constant.
+keep_term <- function(term, reader) {
+  reader$size <- reader$size %||% NROW(term$value)
+  is_rows <- function(x) (is.atomic(x) || is.data.frame(x)) && NROW(x) == reader$size
+  outside <- names(Filter(is_rows, term$constants))
+  if (length(outside) > 0 && isTRUE(reader$is_stale)) needs_data(outside[1])
+  # A whole table is more than the term needs, so it is not kept.
+  columns <- Filter(Negate(is.data.frame), c(reader$data[term$uses], term$constants[outside]))
+  is_new <- !names(columns) %in% names(reader$columns)
+  # data.table changes columns in place, which R's copying on write does not prevent.
+  reader$columns[names(columns)[is_new]] <- lapply(columns[is_new], rlang::duplicate)
+  term$outside <- term$origins[outside]
+  reader$outside[outside] <- term$outside
+  term$uses <- c(term$uses, outside)
+  term$constants <- lapply(term$constants[!names(term$constants) %in% outside], portable)
+  term$origins <- NULL
+  is_column <- is.name(term$expr) && identical(term$value, reader$columns[[as.character(term$expr)]])
+  term$value <- if (!is_column) rlang::duplicate(term$value)
+  term
+}
+
+read_term <- function(quo, reader) keep_term(evaluate_term(quo, reader), reader)
+
+term_labels <- function(terms) vapply(terms, function(term) term$name, "")
+
+columns_used <- function(terms) unique(unlist(lapply(terms, function(term) term$uses)))
+
+# A term that is just a column is stored once, among the source's columns.
+term_value <- function(term, source) term$value %||% source$columns[[as.character(term$expr)[1]]]
+
+# The same term on other data, with the constants as they were fitted.
+read_again <- function(term, reader, env) {
+  expr <- do.call(substitute, list(term$expr, as.list(term$outside)))
+  again <- read_term(rlang::new_quosure(expr, list2env(term$constants, parent = env)), reader)
+  replace(again, "name", term$name)
+}
+
+# A function with a copy of what it needs, in place of the environment that made it.
+portable <- function(x, seen = list()) {
+  if (inherits(x, "formula")) environment(x) <- globalenv()
+  if (typeof(x) != "closure" || isNamespace(environment(x))) return(x)
+  if (any(vapply(seen, identical, NA, x))) return(NULL)
+  needs <- new.env(parent = baseenv())
+  mentioned <- unique(unlist(lapply(c(body(x), as.list(formals(x))), all.names)))
+  for (name in setdiff(mentioned, c(names(formals(x)), "..."))) {
+    value <- tryCatch(get(name, environment(x)), error = function(error) NULL)
+    is_called <- is.function(value) && !identical(value, baseenv()[[name]])
+    if (is_called || !is.null(value) && !is.function(value) && name %in% free_variables(x)) {
+      needs[[name]] <- portable(value, c(seen, x))
+    }
+  }
+  x <- utils::removeSource(x)
+  environment(x) <- needs
+  x
+}
+
+free_variables <- function(fun) codetools::findGlobals(fun, merge = FALSE)$variables

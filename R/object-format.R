@@ -1,0 +1,103 @@
+# The layout of a fit, and the migration of those that older versions saved.
+#
+# Beside the documented fields, a fit has these sections:
+#   options   the other arguments of fit(), as they were checked
+#   source    the private copy of the user's rows, and the terms that read new ones
+#   episodes  the wet rows that were used: their row numbers and levels
+#   tally     the sample that the estimator saw
+#   design    the rows and their draw, if anything varies by row
+#   estimate  lambda, p, F1 and F2
+# A fit with many parts has no tally, design or estimate; `parts` lists them, and `fits` holds them.
+
+current_format <- 2L
+
+# These options are documented fields too, and stand only there.
+field_options <- c("method", "boot", "seed")
+
+new_object <- function(class, options, sections) {
+  others <- options[!names(options) %in% field_options]
+  structure(c(list(format = current_format), options[field_options], list(options = others), sections),
+            class = class)
+}
+
+# Every function that takes a fit opens it here.
+open_fit <- function(fit) {
+  if (!inherits(fit, c("compmix", "compmix_strata"))) {
+    abort("argument", paste0("A result of `compmix::fit()` is needed, not ", described(fit), "."))
+  }
+  format <- fit[["format"]]
+  if (!is.numeric(format) || length(format) != 1 || is.na(format)) {
+    abort("damaged", "This fit is damaged: it has no format version.", "Fit the model again.")
+  }
+  if (format > current_format) {
+    abort("format", paste0("This fit has format ", format, ", from a newer version of compmix; ",
+                           "this version reads up to format ", current_format, "."),
+          "Update compmix, or fit the model again.")
+  }
+  if (format == 1) from_format_1(fit) else fit
+}
+
+from_format_1 <- function(fit) {
+  old <- unclass(fit)
+  field <- function(name) old[[name]]
+  kept <- function(...) old[intersect(c(...), names(old))]
+  options <- kept(field_options, "q", "lod", "control", "breaks", "transform")
+  shared <- c(kept("call", "dropped"), list(
+    source = format_1_source(old),
+    episodes = list(row = field("wet_rows"), levels = list(field("wet_levels")),
+                    is_wet = field("is_wet"), stratum = field("wet_strata"))
+  ))
+  if (has_parts(fit)) {
+    fits <- lapply(old$fits, from_format_1)
+    shared$source$nobs <- sum(vapply(fits, nobs, 0L))
+    return(new_object(class(fit), options, c(shared, kept("failed", "strata"), list(
+      fits = fits, parts = data.frame(label = old$strata$stratum, stratum = seq_len(nrow(old$strata)))
+    ))))
+  }
+  new_object(class(fit), options, c(
+    shared, kept("replicates", "loglik", "converged", "iterations", "gap", "trace", "parameters",
+                 "diagnostics", "notes", "tally"),
+    list(estimate = c(old$estimate, kept("caution", "unconverged")),
+         design = format_1_design(field("clusters"), old$tally$levels))
+  ))
+}
+
+# Format 1 listed the kind of every cluster, and drew each kind in the order of that list.
+format_1_design <- function(clusters, levels) {
+  if (is.null(clusters)) return(NULL)
+  cell <- match(clusters$level, levels, nomatch = 0L)
+  list(draw = list(sizes = as.double(tabulate(clusters$kinds, 3))), clusters = clusters$sizes,
+       slot = 2L * cell + as.integer(clusters$wet) + 1L,
+       unit = order(order(clusters$kinds))[clusters$id], count = clusters$weight)
+}
+
+# Format 1 kept the levels and groups but no other column, and the formula's whole environment.
+format_1_source <- function(old) {
+  frame <- old[["frame"]]
+  formula <- old[["formula"]]
+  source <- list(formula = formula, labels = old$labels, size = nrow(frame), is_partial = TRUE)
+  if (is.null(formula)) return(c(source, list(vectors = list(wet = frame$level))))
+  term <- function(expr, value = NULL) {
+    list(name = deparse1(expr), expr = expr, value = value, scope = environment(formula))
+  }
+  c(source, list(terms = list(
+    level = list(term(formula[[2]], frame[[1]])), group = list(term(formula[[3]], frame[[2]])),
+    by = lapply(old[["by"]], term)
+  )))
+}
+
+# A format-1 term on new rows. Its fitted rows are gone, so the new ones must show that it does not
+# depend on the whole column.
+format_1_values <- function(term, newdata, advice) {
+  reader <- new_reader(newdata, term$scope, nrow(newdata))
+  if (!mentions_column(term$expr, reader)) new_values(term, newdata, advice)
+  read <- evaluate_term(rlang::new_quosure(term$expr, term$scope), reader)
+  values <- if (is.list(read$value) && !inherits(read$value, "POSIXlt")) read$value else list(read$value)
+  if (length(values) == 1 && nrow(newdata) > 0) {
+    is_sound <- tryCatch(error = function(error) TRUE, {
+      is_row_wise(read$expr, reader$data[read$uses], read$constants, values[[1]])
+    })
+    if (!is_sound) refuse_whole_column(term)
+  }
+  lapply(values, function(value) check_length(as_column(value, term$name), term$name, nrow(newdata)))
+}

@@ -1,0 +1,120 @@
+# A part's `design`: its rows as the core takes them, with their weights, and how they are drawn.
+
+# Whether anything varies by row. If not, the fit is resampled from its tally alone.
+needs_rows <- function(rows, source, options) {
+  features <- c(cluster = !is.null(rows$cluster), adjust = !is.null(rows$pattern),
+                survey = !is.null(source$survey))
+  if (any(features)) check_takes_rows(options$method, names(which(features))[1])
+  if (features[["survey"]] && (features[["cluster"]] || !is.null(rows$count))) {
+    abort("survey", "A survey design has its own weights and clusters.",
+          "Leave out `weights` and `cluster`, and give them to `survey::svydesign()`.")
+  }
+  any(features)
+}
+
+design_feature <- function(design) {
+  if (!is.null(design$clusters)) "cluster" else if (is.null(design$survey)) "adjust" else "survey"
+}
+
+check_takes_rows <- function(method, feature) {
+  if (method != "latent_class") return()
+  if (feature == "cluster") {
+    abort("clusters", "The latent-class model treats all rows as independent.",
+          "Choose another `method` to use `cluster`.")
+  }
+  use <- c(adjust = "`adjust`", survey = "a survey design")[[feature]]
+  abort("method",
+        paste0("The latent-class model takes counts, and its posterior cannot allow for the ",
+               "weights that come with ", use, "."),
+        "Choose another `method`.")
+}
+
+# The `unit` with which each of the rows `members` is drawn, and the `draw` (see draw.rs).
+number_units <- function(rows, members, survey, options) {
+  if (!rows$needs_rows) return(NULL)
+  if (!is.null(survey)) return(list(unit = survey$unit[rows$row[members]], draw = survey$draw))
+  is_wet <- take(rows$is_wet, members)
+  count <- take(rows$count, members)
+  if (!is.null(rows$cluster)) return(cluster_units(take(rows$cluster, members), is_wet, count))
+  sizes <- as.double(c(sum(!is_wet), sum(is_wet)))
+  unit <- ifelse(is_wet, as.integer(sizes[1]) + cumsum(is_wet), cumsum(!is_wet))
+  list(unit = unit, draw = list(sizes = sizes, counts = count[order(unit)]))
+}
+
+# Clusters seen only in dry, only in wet, and in both are drawn separately. That keeps the design,
+# and with one row to a cluster it is the ordinary bootstrap.
+cluster_units <- function(cluster, is_wet, count) {
+  # Numbered afresh, so that the work is in proportion to these rows and not to all the clusters.
+  if (max(cluster, 0) > length(cluster)) cluster <- rank_numbers(cluster)$code
+  kind <- cluster_kinds(cluster, is_wet, count)
+  drawn <- order(replace(kind, kind == 0, NA), na.last = NA)
+  list(unit = replace(rep(NA_integer_, length(kind)), drawn, seq_along(drawn))[cluster],
+       draw = list(sizes = as.double(tabulate(kind, 3))))
+}
+
+# 1 for a cluster seen only in dry, 2 only in wet, 3 in both, and 0 in neither.
+cluster_kinds <- function(cluster, is_wet, count = NULL) {
+  size <- max(cluster, 0L)
+  seen <- cluster + size * is_wet
+  seen <- tabulate(if (is.null(count)) seen else seen[count > 0], 2 * size) > 0
+  seen[seq_len(size)] + 2L * seen[size + seq_len(size)]
+}
+
+some_units <- function(units, which) {
+  if (!is.null(units)) list(unit = take(units$unit, which), draw = units$draw)
+}
+
+# How many clusters each group has.
+cluster_sizes <- function(unit, is_wet) {
+  if (max(unit) > 4 * length(unit)) unit <- match_self(unit)
+  kinds <- tabulate(cluster_kinds(unit, is_wet), 3)
+  sizes <- c(dry = kinds[1] + kinds[3], wet = kinds[2] + kinds[3])
+  if (any(sizes == 1)) {
+    abort("clusters", paste("The", names(which(sizes == 1))[1], "group is all one cluster."),
+          "Resampling needs several in each group; check `cluster`.")
+  }
+  sizes
+}
+
+# The distinct levels, and the rows as rows.rs takes them.
+sort_rows <- function(own, threads) {
+  sorted <- call_core(core_cells, own$level, threads = threads)
+  list(levels = sorted$levels, rows = list(
+    slot = 2L * sorted$cell + own$is_wet + 1L, unit = own$unit, count = own$count,
+    weight = if (!is.null(own$weight)) own$weight / mean(own$weight)
+  ))
+}
+
+# The part's `tally` and `design`, from `own`: vectors with an element for each of its rows.
+weigh_rows <- function(own, draw, rows, source, threads) {
+  design <- list(draw = draw)
+  if (!is.null(rows$cluster)) design$clusters <- cluster_sizes(own$unit, own$is_wet)
+  if (!is.null(source$survey)) design$survey <- survey_summary(source$survey, own)
+  weighed <- own
+  if (!is.null(own$pattern)) {
+    is_relevant <- check_overlap(own, rows$covariates)
+    weighed <- own_rows(own, is_relevant)
+    design$adjustment <- new_adjustment(weighed, rows$covariates)
+    # summary() compares with the crude fit, which has those controls too.
+    if (!all(is_relevant)) design$crude <- sort_rows(own, threads)
+  }
+  sorted <- sort_rows(weighed, threads)
+  design <- c(design, sorted$rows)
+  result <- call_core(core_weigh, design, sorted$levels, threads = threads)
+  tally <- result$tally
+  if (is_weighted(design)) tally$observed <- observed_counts(own)
+  if (!is.null(design$adjustment)) {
+    design$balance <- balance(weighed, result$odds[design$adjustment$pattern], rows$covariates)
+  }
+  list(tally = tally, design = design)
+}
+
+is_weighted <- function(design) !is.null(design[["weight"]]) || !is.null(design$adjustment)
+
+own_rows <- function(own, keep) if (all(keep)) own else lapply(own, function(column) column[keep])
+
+observed_counts <- function(own) {
+  total <- function(rows) if (is.null(own$count)) sum(rows) else sum(own$count[rows])
+  both <- function(rows) as.double(c(total(rows & !own$is_wet), total(rows & own$is_wet)))
+  list(zeros = both(own$level == 0), positives = both(own$level > 0))
+}

@@ -1,0 +1,41 @@
+# Running a function over the parts of a fit. A plain fit has one part, and no key columns.
+
+has_parts <- function(f) inherits(f, "compmix_strata")
+
+# The parts that could be fitted.
+part_fits <- function(f) if (has_parts(f)) f$fits else list(f)
+
+# Every part, with NULL for one that could not be fitted.
+all_parts <- function(f) if (has_parts(f)) f$fits[match(f$parts$label, names(f$fits))] else list(f)
+
+# What one part is called.
+part_noun <- function(f) "Stratum"
+
+# `table` behind the key columns of the `parts` that its rows are of.
+with_keys <- function(f, parts, table) {
+  if (!has_parts(f)) return(table)
+  keys <- lapply(f$strata, function(key) key[parts])
+  names(keys) <- utils::tail(make.unique(c(names(table), names(keys))), length(keys))
+  list2DF(c(keys, table))
+}
+
+# The data frames `action(fit, ...)` of the parts, stacked behind their keys. A part that could not
+# be fitted has the rows `otherwise`.
+each_part <- function(f, action, ..., otherwise = NULL) {
+  tables <- lapply(all_parts(f), function(fit) if (is.null(fit)) otherwise else action(fit, ...))
+  with_keys(f, rep(seq_along(tables), vapply(tables, NROW, 0L)), stack_rows(tables))
+}
+
+# The label of the part that each row of a keyed table is of, or NULL if it has no keys.
+row_labels <- function(table, first_result) {
+  keys <- as.list(table)[seq_len(match(first_result, names(table), 1) - 1)]
+  keys[["stratum"]]
+}
+
+# For what has no meaning across parts.
+one_part <- function(f) {
+  if (has_parts(f)) {
+    abort("strata", "This works on one part at a time. Pick one from the fit's `$fits`.")
+  }
+  f
+}

@@ -1,0 +1,96 @@
+# Making a part, solving parts together, and telling the user what they should hear.
+
+check_groups_filled <- function(sizes, dropped) {
+  for (name in c("dry", "wet")[sizes == 0]) {
+    abort("empty_group", paste0("The ", code(name), " group is empty",
+                                if (dropped > 0) " once missing values are dropped", "."))
+  }
+}
+
+# `dry` and `wet` hold `level` and `weight`.
+tally_groups <- function(dry, wet, threads) call_core(core_tally, dry, wet, threads = threads)
+
+# The source of one part among many: enough to read the levels of new rows, and no rows.
+part_source <- function(source) {
+  level <- source$terms$level[[1]]
+  level$value <- NULL
+  list(formula = source$formula, labels = source$labels, terms = list(level = list(level)))
+}
+
+# A part that is tallied but not yet solved.
+new_part <- function(rows, stratum, source, options, threads) {
+  members <- stratum$members
+  own <- lapply(list(row = rows$row, level = rows$levels[[1]], is_wet = rows$is_wet,
+                     count = rows$count, pattern = rows$pattern), take, members)
+  own$unit <- stratum$units$unit
+  own$weight <- source$survey$weight[own$row]
+  wet <- which(own$is_wet)
+  episodes <- list(row = own$row[wet], levels = list(own$level[wet]),
+                   is_wet = if (is.null(own$count)) own$is_wet)
+
+  if (!is.null(own$count)) own <- own_rows(own, own$count > 0)
+  own$level <- censor(own$level, options$lod)
+  check_groups_filled(c(length(own$level) - sum(own$is_wet), sum(own$is_wet)), stratum$dropped)
+  sample <- if (rows$needs_rows) {
+    weigh_rows(own, stratum$units$draw, rows, source, threads)
+  } else {
+    group <- function(keep) list(level = own$level[keep], weight = own$count[keep])
+    list(tally = tally_groups(group(!own$is_wet), group(own$is_wet), threads))
+  }
+  options$seed <- stratum$seed
+  new_object("compmix", options, c(sample, list(
+    dropped = stratum$dropped, source = part_source(source), episodes = episodes
+  )))
+}
+
+# Runs each part's method on its tally, in one pass over the resamples.
+solve_parts <- function(fits, threads = getOption("compmix.threads")) {
+  fits <- lapply(fits, function(fit) {
+    fit$tally$scores <- scores(fit$options$transform, fit$tally$levels)
+    fit
+  })
+  results <- call_core(core_fit, fit_plan(fits), threads = threads, total = fits[[1]]$boot,
+                       task = if (is_bayesian(fits[[1]])) "Sampling" else "Resampling")
+  Map(with_solution, fits, results)
+}
+
+with_solution <- function(fit, result) {
+  report <- result$report
+  found <- c(report[names(report) != "caution"], list(
+    estimate = c(result$estimate, report["caution"], result["unconverged"]),
+    parameters = model_parameters(fit$method, result$estimate$parameters),
+    replicates = cbind(lambda = result$lambda, p = result$p),
+    diagnostics = if (length(result$ess) > 0) {
+      data.frame(term = c("lambda", "p"), r_hat = result$r_hat, ess = result$ess)
+    }
+  ))
+  fit[names(found)] <- found
+  fit
+}
+
+solve_fit <- function(fit) solve_parts(list(fit))[[1]]
+
+# The fit's data and resamples under another method, not yet solved.
+with_method <- function(fit, method) {
+  if (method != fit$method) fit$options[c("breaks", "transform")] <- list(NULL)
+  fit$tally$scores <- NULL
+  fit$method <- method
+  fit
+}
+
+# Solves new parts, and keeps their cautions as notes.
+finish_parts <- function(fits, threads, noun = NULL) {
+  fits <- solve_parts(fits, threads)
+  cautions <- lapply(fits, fit_cautions)
+  warn_of(cautions, noun)
+  Map(function(fit, own) replace(fit, "notes", list(as.character(own))), fits, cautions)
+}
+
+# One warning of each kind, however many parts give it. `cautions` has those of each part.
+warn_of <- function(cautions, noun = NULL) {
+  prefixes <- if (!is.null(noun)) rep(paste0(noun, " ", names(cautions), ": "), lengths(cautions))
+  all <- unlist(unname(cautions))
+  for (kind in unique(names(all))) {
+    warn(kind, first_lines(paste0(prefixes, all)[names(all) == kind]))
+  }
+}

@@ -1,0 +1,180 @@
+//! Weights that make the controls like the wet group's non-cases.
+//!
+//! Every wet zero is a non-case. So among the zeros alone, "is wet" is regressed on the covariates,
+//! and each dry row takes its fitted odds as a weight. Rows with the same covariates share a
+//! pattern, and the regression costs in proportion to the patterns.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::estimators::logit::term;
+use crate::failure::Result;
+use crate::parallel::checkpoint;
+
+/// A resample can miss all the dry zeros of a category, whose odds are then infinite. So no odds
+/// may pass this multiple of those in the data themselves.
+const MOST_GROWTH: f64 = 10.0;
+/// Logits further than this from the overall one say nothing more, and would upset the solvers.
+const WIDEST_LOGIT: f64 = 25.0;
+const MAX_STEPS: usize = 60;
+/// A step that promises less log-likelihood than this is the last. Newton's method squares it.
+const LAST_GAIN: [f64; 2] = [1e-10, 1e-4];
+
+pub struct Adjustment {
+    /// The pattern of each row.
+    patterns: Vec<u32>,
+    /// The covariates, pattern by pattern. R has made the columns orthogonal, or nearly so.
+    covariates: Vec<f64>,
+    width: usize,
+    offsets: Vec<f64>,
+    /// The fit to the data themselves, from which each resample starts.
+    coefficients: DVector<f64>,
+    logits: Vec<f64>,
+}
+
+struct Expansion {
+    loglik: f64,
+    gradient: DVector<f64>,
+    /// Only the lower triangle is filled.
+    information: DMatrix<f64>,
+}
+
+impl Adjustment {
+    /// `covariates` has as many values for each of the patterns, which `offsets` counts.
+    pub fn new(patterns: Vec<u32>, covariates: Vec<f64>, offsets: Vec<f64>) -> Self {
+        let width = covariates.len() / offsets.len();
+        let (coefficients, logits) = (DVector::zeros(width), vec![0.0; offsets.len()]);
+        Self { patterns, covariates, width, offsets, coefficients, logits }
+    }
+
+    pub fn patterns(&self) -> &[u32] {
+        &self.patterns
+    }
+
+    /// The number of patterns.
+    pub fn len(&self) -> usize {
+        self.offsets.len()
+    }
+
+    fn logits<'a>(&'a self, at: &'a DVector<f64>) -> impl Iterator<Item = (&'a [f64], f64)> {
+        self.covariates.chunks_exact(self.width).zip(&self.offsets).map(|(x, offset)| {
+            (x, offset + x.iter().zip(at.as_slice()).map(|(x, b)| x * b).sum::<f64>())
+        })
+    }
+
+    fn expand(&self, zeros: &[[f64; 2]], at: &DVector<f64>) -> Result<Expansion> {
+        checkpoint()?;
+        let width = self.width;
+        let (mut loglik, mut gradient, mut lower) =
+            (0.0, vec![0.0; width], vec![0.0; width * width]);
+        for ((x, logit), &[dry, wet]) in self.logits(at).zip(zeros) {
+            if dry + wet == 0.0 {
+                continue;
+            }
+            let cell = term(dry, wet, logit);
+            loglik += cell.loglik;
+            for (j, column) in lower.chunks_exact_mut(width).enumerate() {
+                gradient[j] += cell.score * x[j];
+                let weight = cell.information * x[j];
+                column[j..].iter_mut().zip(&x[j..]).for_each(|(sum, x)| *sum += weight * x);
+            }
+        }
+        let information = DMatrix::from_vec(width, width, lower);
+        Ok(Expansion { loglik, gradient: DVector::from_vec(gradient), information })
+    }
+
+    /// Newton's method from the settled coefficients. One that the zeros leave open stays there.
+    fn fit(&self, zeros: &[[f64; 2]], last_gain: f64) -> Result<DVector<f64>> {
+        let mut at = self.coefficients.clone();
+        let mut here = self.expand(zeros, &at)?;
+        let ridge = 1e-13 * here.information.trace();
+        for _ in 0..MAX_STEPS {
+            let Expansion { loglik, gradient, mut information } = here;
+            (0..self.width).for_each(|j| information[(j, j)] += ridge);
+            let Some(factor) = information.cholesky() else { break };
+            let mut step = factor.solve(&gradient);
+            if step.dot(&gradient) <= last_gain {
+                // A long step that gains next to nothing runs along a separation.
+                return Ok(if step.amax() < 10.0 { at + step } else { at });
+            }
+            step *= f64::min(1.0, 10.0 / step.amax());
+            here = loop {
+                let there = self.expand(zeros, &(&at + &step))?;
+                if there.loglik >= loglik - 1e-13 * loglik.abs() || step.amax() < 1e-12 {
+                    break there;
+                }
+                step *= 0.5;
+            };
+            at += step;
+        }
+        Ok(at)
+    }
+
+    /// The logits, less that of all the zeros together; `None` unless both groups have a zero.
+    fn centred(&self, zeros: &[[f64; 2]], gain: f64) -> Result<Option<(DVector<f64>, Vec<f64>)>> {
+        let [dry, wet] = [0, 1].map(|group| zeros.iter().map(|pair| pair[group]).sum::<f64>());
+        if dry == 0.0 || wet == 0.0 {
+            return Ok(None);
+        }
+        let (at, overall) = (self.fit(zeros, gain)?, (wet / dry).ln());
+        let centre = |(_, logit): (_, f64)| (logit - overall).clamp(-WIDEST_LOGIT, WIDEST_LOGIT);
+        let logits = self.logits(&at).map(centre).collect();
+        Ok(Some((at, logits)))
+    }
+
+    /// Fits the regression to the `zeros` of the data themselves.
+    pub fn settle(&mut self, zeros: &[[f64; 2]]) -> Result<()> {
+        if let Some(fit) = self.centred(zeros, LAST_GAIN[0])? {
+            (self.coefficients, self.logits) = fit;
+        }
+        Ok(())
+    }
+
+    /// Each pattern's odds of wet in the data themselves, over the odds among all the zeros.
+    pub fn settled_odds(&self) -> Vec<f64> {
+        self.logits.iter().map(|logit| logit.exp()).collect()
+    }
+
+    /// The same in a resample with these `zeros`.
+    pub fn odds(&self, zeros: &[[f64; 2]]) -> Result<Vec<f64>> {
+        let Some((_, mut odds)) = self.centred(zeros, LAST_GAIN[1])? else {
+            return Ok(self.settled_odds());
+        };
+        for (value, settled) in odds.iter_mut().zip(&self.logits) {
+            *value = value.min(settled + MOST_GROWTH.ln()).exp();
+        }
+        Ok(odds)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    /// Three categories, settled on odds of 1/2, 1 and 2, which are 1 overall.
+    fn categories() -> Adjustment {
+        let indicators = vec![1.0, 0.0, 0.0, 1.0, 1.0, 0.0, 1.0, 0.0, 1.0];
+        let mut model = Adjustment::new(Vec::new(), indicators, vec![0.0; 3]);
+        model.settle(&[[20.0, 10.0], [5.0, 5.0], [10.0, 20.0]]).unwrap();
+        model
+    }
+
+    #[test]
+    fn one_factor_gives_each_category_its_own_odds() {
+        let model = categories();
+        let resampled = model.odds(&[[4.0, 12.0], [6.0, 6.0], [10.0, 2.0]]).unwrap();
+        for (found, expected) in
+            [(model.settled_odds(), [0.5, 1.0, 2.0]), (resampled, [3.0, 1.0, 0.2])]
+        {
+            (0..3).for_each(|i| assert_close(found[i], expected[i], 1e-4));
+        }
+    }
+
+    #[test]
+    fn separation_in_a_resample_gives_finite_odds() {
+        let odds = categories().odds(&[[20.0, 15.0], [0.0, 5.0], [0.0, 0.0]]).unwrap();
+        assert_close(odds[0], 0.75, 1e-4);
+        assert_close(odds[1], MOST_GROWTH, 1e-6);
+        assert!(odds[2] > 0.0 && odds[2] <= 2.0 * MOST_GROWTH);
+    }
+}

@@ -1,0 +1,157 @@
+//! The rows of one part of a fit, and the tally that their weights give.
+
+use super::adjustment::Adjustment;
+use super::sample::Group;
+use crate::failure::Result;
+use crate::parallel::checkpoint;
+
+/// Rows are weighed in pieces of this size, with a chance to stop between them.
+const PIECE: usize = 1 << 20;
+
+/// Where a row is counted, and with which unit it is drawn.
+#[derive(Clone, Copy)]
+pub struct Row {
+    /// Twice the row's cell, plus 1 if it is wet. Cell 0 holds the zeros, and cell h level t_h.
+    pub slot: u32,
+    pub unit: u32,
+}
+
+impl Row {
+    /// 0 for dry and 1 for wet.
+    fn group(self) -> usize {
+        self.slot as usize & 1
+    }
+}
+
+pub struct Rows {
+    rows: Vec<Row>,
+    /// The number of distinct positive levels.
+    levels: usize,
+    /// How often each row occurred. A count adds information, and a weight does not.
+    counts: Option<Vec<f64>>,
+    weights: Option<Vec<f64>>,
+    adjustment: Option<Adjustment>,
+}
+
+fn at(values: &Option<Vec<f64>>, row: usize) -> f64 {
+    values.as_ref().map_or(1.0, |values| values[row])
+}
+
+impl Rows {
+    pub fn new(
+        rows: Vec<Row>,
+        levels: usize,
+        counts: Option<Vec<f64>>,
+        weights: Option<Vec<f64>>,
+        adjustment: Option<Adjustment>,
+    ) -> Self {
+        Self { rows, levels, counts, weights, adjustment }
+    }
+
+    /// Fits the adjustment to the rows as they were observed. It must come before any tally.
+    pub fn settle(&mut self) -> Result<()> {
+        let zeros = self.adjustment.as_ref().map(|model| self.zeros(model, |_| 1.0));
+        self.adjustment.as_mut().zip(zeros).map_or(Ok(()), |(model, zeros)| model.settle(&zeros))
+    }
+
+    pub fn adjustment(&self) -> Option<&Adjustment> {
+        self.adjustment.as_ref()
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The weight of the dry and of the wet zeros with each pattern of covariates.
+    fn zeros(&self, adjustment: &Adjustment, times: impl Fn(u32) -> f64) -> Vec<[f64; 2]> {
+        let mut zeros = vec![[0.0; 2]; adjustment.len()];
+        for (i, (row, &pattern)) in self.rows.iter().zip(adjustment.patterns()).enumerate() {
+            let weight = times(row.unit) * at(&self.counts, i) * at(&self.weights, i);
+            zeros[pattern as usize][row.group()] += f64::from(row.slot < 2) * weight;
+        }
+        zeros
+    }
+
+    /// The rows as they were observed.
+    pub fn observed(&self) -> Result<[Group; 2]> {
+        self.tally(|_| 1.0, self.adjustment.as_ref().map(Adjustment::settled_odds))
+    }
+
+    /// The rows with each unit taken so many `times`, and the adjustment fitted again.
+    pub fn resampled(&self, times: &[f64]) -> Result<[Group; 2]> {
+        let times = |unit: u32| times[unit as usize];
+        let odds = self.adjustment.as_ref().map(|model| model.odds(&self.zeros(model, times)));
+        self.tally(times, odds.transpose()?)
+    }
+
+    fn tally(&self, times: impl Fn(u32) -> f64, odds: Option<Vec<f64>>) -> Result<[Group; 2]> {
+        match (self.adjustment.as_ref().zip(odds), &self.weights) {
+            (Some((adjustment, odds)), _) => {
+                let (patterns, odds) = (adjustment.patterns(), &odds[..]);
+                self.sum(times, |i, group| {
+                    at(&self.weights, i) * [odds[patterns[i] as usize], 1.0][group]
+                })
+            }
+            (None, Some(weights)) => self.sum(times, |i, _| weights[i]),
+            (None, None) => self.sum(times, |_, _| 1.0),
+        }
+    }
+
+    /// l_M is a sum over both groups, so their totals matter. Each is scaled to its effective
+    /// size, (sum of f w)^2 / (sum of f w^2), which leaves equal weights as plain counts.
+    fn sum(
+        &self,
+        times: impl Fn(u32) -> f64,
+        weight: impl Fn(usize, usize) -> f64,
+    ) -> Result<[Group; 2]> {
+        let is_weighted = self.weights.is_some() || self.adjustment.is_some();
+        let mut slots = vec![0.0; 2 * (self.levels + 1)];
+        let (mut dry_squares, mut wet_squares) = (0.0, 0.0);
+        for first in (0..self.rows.len()).step_by(PIECE) {
+            checkpoint()?;
+            for (i, &row) in self.rows.iter().enumerate().skip(first).take(PIECE) {
+                let weight = weight(i, row.group());
+                let mass = times(row.unit) * at(&self.counts, i) * weight;
+                slots[row.slot as usize] += mass;
+                if is_weighted {
+                    let is_wet = f64::from(row.slot & 1);
+                    dry_squares += (1.0 - is_wet) * mass * weight;
+                    wet_squares += is_wet * mass * weight;
+                }
+            }
+        }
+        Ok([(0, dry_squares), (1, wet_squares)].map(|(group, squares)| {
+            let cells = || slots.chunks_exact(2).map(move |pair| pair[group]);
+            let scale = if squares > 0.0 { cells().sum::<f64>() / squares } else { 1.0 };
+            Group::new(scale * slots[group], cells().skip(1).map(|mass| scale * mass).collect())
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    /// A zero and a positive level in each group, each row its own unit.
+    fn four_rows(counts: Option<[f64; 4]>, weights: Option<[f64; 4]>) -> Rows {
+        let rows = (0..4).map(|i| Row { slot: i, unit: i }).collect();
+        Rows::new(rows, 1, counts.map(Vec::from), weights.map(Vec::from), None)
+    }
+
+    #[test]
+    fn counts_and_draws_multiply() {
+        let [dry, wet] =
+            four_rows(Some([1.0, 2.0, 3.0, 4.0]), None).resampled(&[2.0, 0.0, 1.0, 1.0]).unwrap();
+        assert_eq!((dry, wet), (Group::new(2.0, vec![3.0]), Group::new(0.0, vec![4.0])));
+    }
+
+    #[test]
+    fn weights_keep_their_shares_and_sum_to_the_effective_size() {
+        let rows = four_rows(Some([2.0, 5.0, 1.0, 5.0]), Some([1.0, 7.0, 4.0, 7.0]));
+        let [dry, wet] = rows.observed().unwrap();
+        assert_close(dry.size(), 36.0 / 18.0, 1e-12);
+        assert_close(dry.zeros() / dry.size(), 2.0 / 6.0, 1e-12);
+        assert_close(wet.size(), 10.0, 1e-12);
+    }
+}

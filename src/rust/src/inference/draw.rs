@@ -1,0 +1,101 @@
+//! How many times a replicate takes each unit: a row, a cluster, or a survey's sampling unit.
+
+use rand::Rng;
+
+use crate::numeric::random::{multinomial, stream, Generator, Purpose};
+
+/// Units are numbered stratum by stratum, and `sizes` counts those of each stratum.
+#[derive(PartialEq)]
+pub enum Draw {
+    /// As many units as each stratum has, with replacement.
+    Units { sizes: Vec<usize> },
+    /// The same, where each unit stands for `counts` observations that are drawn one by one.
+    Counted { sizes: Vec<usize>, counts: Vec<f64> },
+    /// Rao and Wu's bootstrap: one unit fewer, rescaled. `fractions` are the sampling fractions.
+    Rescaled { sizes: Vec<usize>, fractions: Vec<f64> },
+    /// A replicate design's own factors, replicate by replicate.
+    Given { units: usize, factors: Vec<f64> },
+}
+
+fn pick(rng: &mut Generator, draws: usize, times: &mut [f64]) {
+    for _ in 0..draws {
+        times[rng.random_range(0..times.len() as u32) as usize] += 1.0;
+    }
+}
+
+impl Draw {
+    pub fn units(&self) -> usize {
+        match self {
+            Self::Units { sizes } | Self::Counted { sizes, .. } | Self::Rescaled { sizes, .. } => {
+                sizes.iter().sum()
+            }
+            Self::Given { units, .. } => *units,
+        }
+    }
+
+    /// Fills `times` for replicate `index`.
+    pub fn times(&self, seed: u64, index: usize, times: &mut Vec<f64>) {
+        times.clear();
+        let mut rng = stream(seed, Purpose::Bootstrap, index);
+        match self {
+            Self::Units { sizes } => {
+                for &size in sizes {
+                    pick(&mut rng, size, grow(times, size));
+                }
+            }
+            Self::Counted { sizes, counts } => {
+                for &size in sizes {
+                    let counts = &counts[times.len()..][..size];
+                    let drawn = multinomial(&mut rng, counts.iter().sum(), counts);
+                    times.extend(drawn.iter().zip(counts).map(|(drawn, count)| drawn / count));
+                }
+            }
+            Self::Rescaled { sizes, fractions } => {
+                for (&size, fraction) in sizes.iter().zip(fractions) {
+                    let (stratum, spread) = (grow(times, size), (1.0 - fraction).sqrt());
+                    pick(&mut rng, size - 1, stratum);
+                    // A unit alone in its stratum was sure to be sampled, and has no spread.
+                    let scale = size as f64 / (size as f64 - 1.0).max(1.0);
+                    stratum.iter_mut().for_each(|t| *t = 1.0 - spread + spread * scale * *t);
+                }
+            }
+            Self::Given { units, factors } => {
+                times.extend_from_slice(
+                    &factors[index % (factors.len() / units) * units..][..*units],
+                );
+            }
+        }
+    }
+}
+
+/// Appends `size` zeros, and returns them.
+fn grow(times: &mut Vec<f64>, size: usize) -> &mut [f64] {
+    let first = times.len();
+    times.resize(first + size, 0.0);
+    &mut times[first..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_moments;
+
+    fn assert_unit(draw: Draw, unit: usize, variance: f64) {
+        let (mut index, mut times) = (0, Vec::new());
+        assert_moments(1.0, variance, || {
+            index += 1;
+            draw.times(1, index, &mut times);
+            assert_eq!(times.len(), draw.units());
+            times[unit]
+        });
+    }
+
+    #[test]
+    fn each_unit_is_taken_once_on_average_with_its_design_s_variance() {
+        assert_unit(Draw::Units { sizes: vec![2, 0, 4] }, 3, 0.75);
+        assert_unit(Draw::Counted { sizes: vec![1, 2], counts: vec![9.0, 5.0, 15.0] }, 1, 0.15);
+        // Rao and Wu's variance of a total is the unbiased one, less the sampled fraction.
+        assert_unit(Draw::Rescaled { sizes: vec![1, 3], fractions: vec![1.0, 0.0] }, 1, 1.0);
+        assert_unit(Draw::Rescaled { sizes: vec![5], fractions: vec![0.4] }, 1, 0.6);
+    }
+}

@@ -1,0 +1,64 @@
+use rand::Rng;
+
+use super::*;
+use crate::data::rows::Row;
+use crate::data::sample::Group;
+use crate::estimators::multinomial::{Algorithm, Settings};
+use crate::testing::{generator, sample_of, settings, varied_samples};
+
+fn observations(sample: &Sample, group: &Group) -> Vec<f64> {
+    let cells = sample.levels().iter().zip(group.counts()).map(|(&t, &n)| (t, n));
+    cells.chain([(0.0, group.zeros())]).flat_map(|(t, n)| vec![t; n as usize]).collect()
+}
+
+#[test]
+fn replicates_agree_with_much_tighter_fits_to_the_same_resamples() {
+    let usual = settings(Algorithm::Newton);
+    let tight = Method::Multinomial(Settings { tolerance: 1e-14, ..usual.clone() });
+    let mut differences = Vec::new();
+    for (sample, seed) in varied_samples(1, 10.0, 2000.0).zip(0..500) {
+        let part = Part::plain(sample.clone(), Method::Multinomial(usual.clone()), seed);
+        let analysis = Analysis { parts: vec![part], count: 20 };
+        let shares = analysis.replicates().unwrap().shares().unwrap();
+        for (index, lambda) in shares.column(0).iter().enumerate() {
+            let mut rng = stream(seed, Purpose::Bootstrap, index);
+            let [dry, wet] = [sample.dry(), sample.wet()].map(|g| Urn::new(g).draw(&mut rng));
+            match sample.with_counts(dry, wet) {
+                Err(_) => assert!(lambda.is_nan()),
+                Ok(drawn) => {
+                    let [dry, wet] = [drawn.dry(), drawn.wet()].map(|g| observations(&drawn, g));
+                    let refit = tight.fit(&sample_of(&dry, &wet)).unwrap();
+                    differences.push((refit.lambda - lambda).abs());
+                }
+            }
+        }
+    }
+    let close = differences.iter().filter(|&&difference| difference <= 1e-4).count();
+    println!("{close} of {} within 1e-4", differences.len());
+    assert!(close * 1000 >= differences.len() * 999);
+}
+
+/// 200 rows at five levels, in 30 clusters.
+fn clustered_part(data: u64, seed: u64) -> Part {
+    let mut rng = generator(data);
+    let row = |_| Row { slot: rng.random_range(0..12), unit: rng.random_range(0..30) };
+    let rows = Rows::new((0..200).map(row).collect(), 5, None, None, None);
+    let [dry, wet] = rows.observed().unwrap();
+    let sample = Sample::new(&[1.0, 2.0, 3.0, 4.0, 5.0], &[], dry, wet).unwrap();
+    let design = Some((rows, Draw::Units { sizes: vec![30] }));
+    Part { design, ..Part::plain(sample, Method::Binomial, seed) }
+}
+
+#[test]
+fn a_part_has_the_same_replicates_alone_and_among_others() {
+    let shares = |seeds: &[(u64, u64)]| {
+        let parts = seeds.iter().map(|&(data, seed)| clustered_part(data, seed)).collect();
+        Analysis { parts, count: 50 }.replicates().unwrap().shares().unwrap()
+    };
+    let seeds = [(1, 1), (2, 1), (3, 2), (4, 1)];
+    let together = shares(&seeds);
+    for (j, &pair) in seeds.iter().enumerate() {
+        let alone = shares(&[pair]);
+        assert_eq!(together.column(j * alone.ncols() + 1), alone.column(1));
+    }
+}
