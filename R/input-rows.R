@@ -14,7 +14,7 @@ pick_rows <- function(subset, size) {
 
 # A number for each distinct combination of the whole-number `codes`, in order of first appearance.
 combine_codes <- function(codes) {
-  number <- function(key) match(key, unique(key), incomparables = NA)
+  number <- function(key) match(key, present(key))
   combine <- function(a, b) number(a + as.double(max(a, 0, na.rm = TRUE)) * (b - 1))
   Reduce(combine, codes[-1], number(codes[[1]]))
 }

@@ -81,6 +81,7 @@ draw_layer <- function(layer, place) {
   colour <- style_colour(layer$style)
   switch(layer$kind,
     line = graphics::lines(x, data$y, col = colour, lty = style_line(layer$style), lwd = 1.8),
+    guide = graphics::lines(x, data$y, col = guide_colour),
     point = graphics::points(x, data$y, col = colour, pch = 19),
     range = graphics::segments(x, data$y, place(data$xend), col = colour, lwd = 1.8),
     band = graphics::polygon(c(x, rev(x)), c(data$lower, rev(data$upper)), border = NA,

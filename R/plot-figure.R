@@ -37,6 +37,7 @@ style_line <- function(style) {
 }
 
 bar_colours <- c(fill = "grey85", border = "white")
+guide_colour <- "grey55"
 band_opacity <- 0.2
 empty_panel_text <- "Not defined for this fit"
 

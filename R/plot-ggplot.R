@@ -78,6 +78,7 @@ layer_geom <- function(layer, facet) {
   switch(layer$kind,
     line = ggplot2::geom_path(mapping(x = "x", y = "y"), data, colour = colour,
                               linetype = style_line(layer$style), linewidth = 0.7),
+    guide = ggplot2::geom_path(mapping(x = "x", y = "y"), data, colour = guide_colour),
     point = ggplot2::geom_point(mapping(x = "x", y = "y"), data, colour = colour, size = 2),
     range = ggplot2::geom_segment(mapping(x = "x", xend = "xend", y = "y", yend = "y"), data,
                                   colour = colour, linewidth = 0.7),

@@ -66,3 +66,25 @@ visits <- function() {
 }
 
 point_fit <- function(...) fit(..., boot = 0)
+
+# Simulated rows from sites that differ. `sites` has a row for each: its numbers of `dry` and `wet`
+# rows, its `lambda` and its `p`.
+site_survey <- function(sites, seed = 1) {
+  one <- function(i) {
+    x <- rcompmix(sites$dry[i], sites$wet[i], sites$lambda[i], sites$p[i])
+    cbind(as_survey(x), site = LETTERS[i])
+  }
+  withr::with_seed(seed, do.call(rbind, lapply(seq_len(nrow(sites)), one)))
+}
+
+# The adjusted binomial estimate, by glm().
+plain_adjusted <- function(data, terms, weight = rep(1, nrow(data))) {
+  data <- cbind(data, is_wet = data$season == "wet", .weight = weight)
+  environment(terms) <- environment()
+  model <- stats::glm(stats::update(terms, is_wet ~ .), stats::quasibinomial, data, data$.weight,
+                      subset = data$level == 0, control = list(epsilon = 1e-12))
+  odds <- exp(suppressWarnings(stats::predict(model, data)))
+  zeros <- function(rows, weight) stats::weighted.mean(data$level[rows] == 0, weight[rows])
+  p <- zeros(!data$is_wet, weight * odds)
+  c(lambda = 1 - zeros(data$is_wet, weight) / p, p = p)
+}

@@ -73,3 +73,33 @@ test_that("the latent-class posterior is the one that JAGS finds", {
     expect_near(confint(f, "lambda"), expected[[i]][2:3], 0.015)
   }
 })
+
+test_that("the NHANES design gives the survey package's estimates and errors", {
+  skip_if_not_installed("survey")
+  design <- survey::svydesign(~psu, strata = ~stratum, weights = ~weight, nest = TRUE,
+                              data = read.csv(outside_file("nhanes_ige.csv")))
+  expected <- list(c(0.37398, 0.37392, 0.0376), c(0.32788, 0.32786, 0.0388))
+  formulas <- c(ige_max ~ asthma, ige_rye ~ hay_fever)
+  for (i in 1:2) {
+    table <- summary(expect_silent(fit(formulas[[i]], design, seed = 1)))$table
+    expect_near(table$estimate[c(1, 3)], expected[[i]][1:2], 1e-4)
+    expect_near(table$std.error[3] / expected[[i]][3], 1, 0.1)
+  }
+})
+
+test_that("the Cryptosporidium stools give the reference values, crude and adjusted", {
+  crypto <- read.csv(outside_file("crypto_ct.csv"))
+  terms <- ~ splines::ns(age_days, 4) + factor(site)
+  expected <- rbind(c(0.037461, 0.939857, 0.41404, 0.99188, 0.66494, 0.98089),
+                    c(0.031648, 0.934212, 0.39129, 0.98864, 0.52950, 0.97578),
+                    c(0.031079, 0.954019, 0.49752, 0.99188, 0.66279, 0.98756),
+                    c(0.024686, 0.947757, 0.49805, 0.98862, 0.52560, 0.98499))
+  for (i in 1:4) {
+    crypto$level <- ifelse(is.na(crypto$ct) | crypto$ct >= c(40, 40, 35, 35)[i], 0, 2^-crypto$ct)
+    f <- expect_silent(point_fit(level ~ diarrhoea, crypto, cluster = child,
+                                 adjust = if (i %% 2 == 0) terms))
+    expect_near(coef(f), expected[i, 1:2], 1e-4)
+    expect_near(c(cutoffs(f, 2^-25)[2:4], roc_area(f)$auc), expected[i, 3:6], 1e-3)
+  }
+  expect_near(coef(update(f, method = "binomial"))[[1]], 0.024657, 1e-4)
+})
