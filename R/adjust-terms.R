@@ -32,13 +32,11 @@ read_adjust <- function(quo, reader) {
     abort("formula", paste0("`adjust` is not a formula that `glm()` takes: ", conditionMessage(error)))
   })
   if (length(attr(model, "term.labels")) == 0 && is.null(attr(model, "offset"))) return(NULL)
-  # Made afresh, so that a variable that was only taken out, as in `~ . - id`, is not read.
-  variables <- as.list(attr(model, "variables"))[-1]
-  labels <- c(attr(model, "term.labels"), vapply(variables[attr(model, "offset")], deparse1, ""))
-  if (any(grepl("|", attr(model, "term.labels"), fixed = TRUE) & !grepl("^\\w[[:alnum:]._:]*\\(", attr(model, "term.labels")))) {
+  if (any(vapply(as.list(attr(model, "variables")), head_of, "") == "|")) {
     abort("formula", "`adjust` takes no random effects.", "For repeated visits, use `cluster`.")
   }
-  model <- stats::terms(stats::reformulate(labels, env = globalenv()))
+  # Made afresh, so that a variable that was only taken out, as in `~ . - id`, is not read.
+  model <- model_of(model_labels(model))
   terms <- lapply(as.list(attr(model, "variables"))[-1], function(variable) {
     read_term(rlang::new_quosure(variable, environment(formula)), reader)
   })
@@ -68,27 +66,72 @@ pattern_codes <- function(x) {
 }
 
 # `pattern` for each row, NA if a covariate is missing; and a `frame` with a row for each pattern.
-as_covariates <- function(source, rows) {
+as_covariates <- function(source, rows, levels, options) {
   terms <- source$terms$adjust
-  if (length(terms) == 0) return(NULL)
+  if (length(c(terms, source$terms$along)) == 0) return(NULL)
   check_not_modelled(terms, source$terms)
-  values <- lapply(terms, as_covariate, source, rows)
-  names(values) <- term_labels(terms)
+  markers <- lapply(source$terms$level, function(term) term$expr)
+  read <- function(term) {
+    # A marker of the panel stands for whether it was detected.
+    marker <- Position(function(expr) identical(expr, term$expr), markers)
+    if (is.na(marker)) as_covariate(term, source, rows) else as_categories(censor(levels[[marker]], options) > 0)
+  }
+  values <- stats::setNames(lapply(terms, read), term_labels(terms))
+  warn_of_blank_covariates(values, options)
+  model <- attr(terms, "model")
+  # Within a window, the variable that it runs along is a confounder too.
+  for (along in source$terms$along) {
+    values[[window_term]] <- as_covariate(along, source, rows)
+    model <- model_of(c(model_labels(model), window_term))
+  }
   pattern <- combine_codes(do.call(c, lapply(unname(values), pattern_codes)))
   first <- which(!duplicated(pattern) & !is.na(pattern))
-  frame <- lapply(values, take_rows, first)
-  model <- attr(terms, "model")
+  frame <- lapply(values, take_rows, first)[model_variables(model)]
   check_limit(count_columns(model, frame), limits$covariates, "The number of columns in `adjust`",
               "Merge rare categories. For matched sets, adjust for what was matched on.")
-  list(pattern = pattern, frame = frame, model = model,
-       measured = measured_variables(terms, frame, source, (rows %||% seq_len(source$size))[first]))
+  terms <- stats::setNames(c(terms, source$terms$along), names(values))[names(frame)]
+  measured <- Map(measured_variables, terms, frame, list(source), list((rows %||% seq_len(source$size))[first]))
+  list(pattern = pattern, frame = frame, model = model, measured = measured,
+       uses = lapply(terms, function(term) term$uses))
+}
+
+window_term <- ".window"
+
+model_variables <- function(model) vapply(as.list(attr(model, "variables"))[-1], deparse1, "")
+
+model_labels <- function(model) c(attr(model, "term.labels"), model_variables(model)[attr(model, "offset")])
+
+model_of <- function(labels) stats::terms(stats::reformulate(labels, env = globalenv()))
+
+# In a panel, each marker is adjusted for the terms that do not use its own column.
+for_marker <- function(covariates, level) {
+  is_own <- vapply(covariates$uses, function(uses) length(level$uses) == 1 && level$uses %in% uses, NA)
+  if (!any(is_own)) return(covariates)
+  model <- covariates$model
+  variables <- c(term_variables(model), as.list(attr(model, "offset")))
+  labels <- model_labels(model)[!vapply(variables, function(own) any(is_own[own]), NA)]
+  if (length(labels) == 0) return(NULL)
+  model <- model_of(labels)
+  c(list(model = model), lapply(covariates[c("frame", "measured")], `[`, model_variables(model)))
 }
 
 check_not_modelled <- function(terms, all) {
-  is_bare <- vapply(c(all$level, all$group), function(term) length(term$uses) == 1, NA)
-  twice <- intersect(columns_used(terms), columns_used(c(all$level, all$group)[is_bare]))
+  modelled <- c(if (length(all$level) == 1) all$level, all$group)
+  is_bare <- vapply(modelled, function(term) length(term$uses) == 1, NA)
+  twice <- intersect(columns_used(terms), columns_used(modelled[is_bare]))
   if (length(twice) > 0) {
     abort("formula", paste0(code(twice[1]), " is in the formula, so it cannot be in `adjust` too."))
+  }
+}
+
+# Where a blank means undetected, a covariate with many blanks is likely another pathogen.
+warn_of_blank_covariates <- function(values, options) {
+  blank <- names(Filter(function(x) mean(is.na(x)) > 0.25, values))
+  if (undetected_codes(options$undetected)$na && length(blank) > 0) {
+    warn("undetected",
+         paste0(code(blank[1]), " in `adjust` is often NA, and those rows are dropped: `undetected` ",
+                "applies only to the left of the formula."),
+         "If it is another pathogen, put it in `cbind()` too, or adjust for `!is.na()` of its column.")
   }
 }
 
@@ -105,17 +148,13 @@ count_columns <- function(model, frame) {
 }
 
 # The variables as a reader knows them: `age`, and not the columns of its spline.
-measured_variables <- function(terms, frame, source, rows) {
-  one <- function(term, value) {
-    raw <- if (length(term$uses) == 1) source$columns[[term$uses]]
-    if (is.matrix(value) && is.numeric(unclass(raw)) && !is.factor(raw) && is.null(dim(raw))) {
-      return(stats::setNames(list(as.double(unclass(raw))[rows]), term$uses))
-    }
-    if (!is.matrix(value)) return(stats::setNames(list(value), term$name))
-    stats::setNames(asplit(value, 2), paste0(term$name, seq_len(ncol(value))))
+measured_variables <- function(term, value, source, rows) {
+  if (!is.matrix(value)) return(stats::setNames(list(value), term$name))
+  raw <- if (length(term$uses) == 1) source$columns[[term$uses]]
+  if (is.numeric(unclass(raw)) && !is.factor(raw) && is.null(dim(raw))) {
+    return(stats::setNames(list(as.double(unclass(raw))[rows]), term$uses))
   }
-  variables <- do.call(c, unname(Map(one, terms, frame)))
-  variables[!duplicated(names(variables))]
+  stats::setNames(lapply(asplit(value, 2), as.vector), paste0(term$name, seq_len(ncol(value))))
 }
 
 # The model matrix of some patterns, without its intercept, and their offsets.

@@ -20,6 +20,7 @@ term_categories <- function(covariates, patterns) {
     if (is_binary) as_categories(as.vector(x)) else x
   })
   terms <- lapply(term_variables(covariates$model), function(variables) frame[variables])
+  terms[[window_term]] <- NULL
   Filter(function(variables) all(vapply(variables, is.factor, NA)), terms)
 }
 
@@ -97,12 +98,12 @@ balance <- function(own, odds, covariates) {
   masses <- rowsum(cbind(wet = mass * (is_zero & own$is_wet), before = mass * (is_zero & !own$is_wet),
                          after = mass * odds * (is_zero & !own$is_wet),
                          all_wet = mass * own$is_wet, all_dry = mass * !own$is_wet), place)
-  variables <- lapply(covariates$measured, take, patterns)
+  variables <- do.call(c, unname(covariates$measured))
+  variables <- lapply(variables[!duplicated(names(variables))], take, patterns)
   weight <- (mass * odds / count)[!own$is_wet]
   count <- rep_len(count, length(odds))[!own$is_wet]
   list(
-    label = toString(c(attr(covariates$model, "term.labels"),
-                       names(covariates$frame)[attr(covariates$model, "offset")])),
+    label = toString(setdiff(model_labels(covariates$model), window_term)),
     differences = stack_rows(Map(differences, variables, names(variables), list(masses))),
     largest = max(weight) / stats::weighted.mean(weight, count),
     largest_share = max(weight) / sum(count * weight),
@@ -160,7 +161,7 @@ weights_line <- function(fit) {
   if (!is_weighted(fit$design)) return(NULL)
   sizes <- commas(round(group_counts(fit, effective = TRUE)[, "size"]))
   balance <- fit$design$balance
-  if (is.null(balance)) return(paste0("Effective sizes: dry ", sizes[1], ", wet ", sizes[2], "."))
+  if (!is_adjusted(fit$design)) return(paste0("Effective sizes: dry ", sizes[1], ", wet ", sizes[2], "."))
   paste0("The controls' effective size is ", sizes[1], " of ", commas(group_counts(fit)["dry", "size"]),
          ", and the largest weight is ", decimals(balance$largest, 1), " times the mean. ",
          "The crude rows are the fit without adjustment.")
@@ -173,18 +174,4 @@ crude_fit <- function(fit) {
   if (!is.null(crude)) fit$design[names(crude$rows)] <- crude$rows
   fit$tally <- call_core(core_weigh, fit$design, crude$levels %||% fit$tally$levels)$tally
   solve_fit(fit)
-}
-
-balance_panels <- function(fit, view) {
-  table <- fit$design$balance$differences
-  if (is.null(table)) abort("argument", "The balance plot is for a fit with `adjust`.")
-  y <- rev(seq_len(nrow(table)))
-  reach <- max(0.1, abs(c(table$before, table$after)), na.rm = TRUE)
-  list(panel(
-    "Balance among the zeros", "Standardised difference, wet less dry", "",
-    layer("guide", x = 0, y = c(0, nrow(table) + 2)),
-    layer("point", x = table$before, y = y, series = "before", style = 2),
-    layer("point", x = table$after, y = y, series = "after"),
-    xlim = c(-reach, reach), ylim = c(0.5, nrow(table) + 1.5), rows = rev(table$term)
-  ))
 }

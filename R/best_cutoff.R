@@ -28,15 +28,19 @@ best_cutoff <- function(f, specificity = NULL, inclusive = TRUE, level = 0.95, .
   f <- open_fit(f)
   if (!is.null(specificity)) specificity <- check_share(specificity, "specificity")
   inclusive <- check_flag(inclusive, "inclusive")
-  classed(each_part(f, choose_cutoff, specificity, inclusive, check_level(level)), "compmix_cutoffs")
+  level <- check_level(level)
+  choose <- function(fit) choose_cutoff(fit, specificity, inclusive, level)
+  cutoff_table(each_part(f, in_one_pass, level, choose), f, inclusive)
 }
 
 choose_cutoff <- function(fit, specificity = NULL, inclusive = TRUE, level = NULL) {
   best <- query(fit, "best_cutoff", "cutoff", specificity = specificity, inclusive = inclusive,
                 level = level)
+  if (is.na(best$cutoff)) best[] <- NA_real_
+  if (!is.null(level) && is_widened(fit)) best <- widen_cutoff(best, fit, specificity, inclusive, level)
   measures <- accuracy(fit, best$cutoff, inclusive, level)[-1]
   if (is.na(best$cutoff)) measures[] <- NA_real_
-  cbind(best, measures, youden = measures$sensitivity + measures$specificity - 1)
+  cbind(with_user_cutoffs(best, fit$options), measures, youden = measures$sensitivity + measures$specificity - 1)
 }
 
 #' @rdname best_cutoff
@@ -44,5 +48,10 @@ choose_cutoff <- function(fit, specificity = NULL, inclusive = TRUE, level = NUL
 roc_area <- function(f, level = 0.95, ...) {
   check_dots(...)
   f <- open_fit(f)
-  each_part(f, query, "roc_area", "auc", level = check_level(level))
+  each_part(f, area_under_roc, check_level(level))
+}
+
+area_under_roc <- function(fit, level) {
+  table <- query(fit, "roc_area", "auc", level = level)
+  if (!is.null(level) && is_widened(fit)) widen_area(table, fit, level) else table
 }

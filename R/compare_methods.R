@@ -10,7 +10,8 @@
 #' @param level A number between 0 and 1, the confidence level.
 #' @inheritParams fit
 #' @param x,object The result of `compare_methods()`.
-#' @param ... For `plot()`, graphical parameters. Otherwise must be empty.
+#' @param digits A whole number of decimal places.
+#' @param ... For `plot()`, graphical parameters. Ignored by `print()`, and otherwise must be empty.
 #' @return A data frame of `method`, `term`, `estimate`, `std.error`, `conf.low` and `conf.high`, of
 #'   class `compmix_comparison`. `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examples
@@ -22,30 +23,41 @@
 #' @export
 compare_methods <- function(f, methods = NULL, level = 0.95, breaks = NULL, transform = NULL, ...) {
   check_dots(...)
-  f <- one_part(open_fit(f))
+  f <- open_fit(f)
   level <- check_level(level)
+  feature <- design_feature(part_fits(f)[[1]]$design)
   if (is.null(methods)) {
-    left_out <- c("empirical", if (!is.null(f$design)) "latent_class")
+    left_out <- c("empirical", if (!is.null(feature)) "latent_class")
     methods <- union(f$method, setdiff(names(method_titles), left_out))
   }
   methods <- check_methods(methods)
   check_method_arguments(methods, breaks, transform)
-  if ("latent_class" %in% methods && !is.null(f$design)) {
-    check_takes_rows("latent_class", design_feature(f$design))
-  }
+  if ("latent_class" %in% methods && !is.null(feature)) check_takes_rows("latent_class", feature)
   given <- list(breaks = check_breaks(breaks), transform = check_transform(transform))
 
   refit <- function(method) {
-    fit <- with_method(f, method)
     own <- Filter(Negate(is.null), given[names(given) %in% method_arguments[method]])
-    if (method == f$method && length(own) == 0) return(f)
-    fit$options[names(own)] <- own
-    fit <- solve_fit(fit)
-    cautions <- c(method_cautions(fit), convergence_cautions(fit))
-    for (kind in names(cautions)) warn(kind, paste0("Method ", method, ": ", cautions[[kind]]))
-    fit
+    if (method == f$method && length(own) == 0) return(part_fits(f))
+    if (method != "multinomial" && f$options$interval == "calibrated") own$interval <- "auto"
+    fits <- solve_parts(lapply(part_fits(f), function(fit) {
+      fit <- with_method(fit, method)
+      fit$options[names(own)] <- own
+      fit
+    }))
+    cautions <- lapply(fits, function(fit) c(method_cautions(fit), convergence_cautions(fit)))
+    names(cautions) <- paste0(method, if (has_parts(f)) paste0(", ", names(fits)))
+    warn_of(cautions, "Method")
+    fits
   }
-  classed(methods_table(lapply(methods, refit), level), "compmix_comparison")
+  solved <- lapply(methods, refit)
+  tables <- lapply(seq_along(solved[[1]]), function(i) methods_table(lapply(solved, `[[`, i), level))
+  parts <- match(names(solved[[1]]), f$parts$label)
+  classed(with_keys(f, rep(parts, each = 2 * length(methods)), stack_rows(tables)), "compmix_comparison")
+}
+
+comparison_figure <- function(x) {
+  labels <- row_labels(x, "method")
+  if (is.null(labels)) forest_figure(x, x$method) else forest_figure(x, labels, x$method)
 }
 
 methods_table <- function(fits, level) {
@@ -54,10 +66,14 @@ methods_table <- function(fits, level) {
 
 #' @rdname compare_methods
 #' @export
-plot.compmix_comparison <- function(x, ...) draw(forest_figure(x, x$method), x, ...)
+print.compmix_comparison <- function(x, digits = 3, ...) print_results(x, digits)
+
+#' @rdname compare_methods
+#' @export
+plot.compmix_comparison <- function(x, ...) draw(comparison_figure(x), x, ...)
 
 #' @rdname compare_methods
 #' @exportS3Method ggplot2::autoplot
 autoplot.compmix_comparison <- function(object, ...) { # nolint: object_name_linter.
-  as_ggplot(forest_figure(object, object$method), ...)
+  as_ggplot(comparison_figure(object), ...)
 }

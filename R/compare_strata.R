@@ -1,15 +1,16 @@
 #' Differences in lambda between strata
 #'
-#' Strata are resampled independently, unless a cluster has rows in more than one. Then clusters are
-#' drawn once for all strata, so that the differences allow for it. The intervals are percentile
-#' intervals, and are not adjusted for multiple comparisons.
+#' Strata are resampled independently, unless a cluster has rows in more than one or the data are a
+#' survey design. Then one draw serves all strata, so that the differences allow for it. Where a
+#' stratum's interval is calibrated, so is its share of the difference (see [confint.compmix()]).
+#' The intervals are not adjusted for multiple comparisons.
 #'
-#' @param f A [stratified fit][compmix-strata].
+#' @param f A fit with `by`. With markers or `along` too, strata are compared within each of those.
 #' @param reference A string, the stratum to subtract from each other one, or `NULL` for all pairs.
 #' @param level A number between 0 and 1, the confidence level.
 #' @param ... Must be empty.
-#' @return A data frame of `stratum`, `reference`, `estimate` (the stratum's lambda less the
-#'   reference's), `std.error`, `conf.low` and `conf.high`.
+#' @return A [table of estimates][compmix-estimates] with `stratum`, `reference`, `estimate` (the
+#'   stratum's lambda less the reference's), `std.error`, `conf.low` and `conf.high`.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, by = age < 24, cluster = child, seed = 1) # simulated data
 #' compare_strata(f)
@@ -17,22 +18,44 @@
 compare_strata <- function(f, reference = NULL, level = 0.95, ...) {
   check_dots(...)
   f <- open_fit(f)
-  if (!has_parts(f)) abort("strata", "This fit has no strata. Give `by` to `fit()`.")
-  fits <- f$fits
   level <- check_level(level)
-  if (length(fits) < 2) abort("strata", "Only one stratum was fitted, so none can be compared.")
-  pairs <- if (is.null(reference)) {
-    utils::combn(names(fits), 2)
-  } else {
-    rbind(check_choice(reference, "reference", names(fits)), setdiff(names(fits), reference))
+  pairs <- strata_pairs(f, reference, which(lengths(all_parts(f)) > 0))
+  fits <- all_parts(f)
+  lambdas <- lapply(fits, function(fit) if (!is.null(fit)) interval_lambdas(fit, level))
+  rows <- Map(function(a, b) difference_row(fits[c(a, b)], lambdas[c(a, b)], level), pairs$part, pairs$base)
+  estimates_table(with_pair_keys(f, pairs, stack_rows(rows)), "Difference in lambda", null = 0)
+}
+
+# Each of `parts` with the one that it is set against: the `base`, of the same marker and window.
+strata_pairs <- function(f, reference, parts) {
+  if (is.null(f$source$keys)) abort("strata", "This fit has no strata. Give `by` to `fit()`.")
+  stratum <- f$parts$stratum
+  labels <- f$source$keys$stratum
+  if (!is.null(reference)) {
+    known <- labels[unique(stratum[parts])]
+    if (is.atomic(reference)) reference <- c(present(known[match_names(as_names(reference), known)]), reference)[seq_along(reference)]
+    reference <- match(check_choice(reference, "reference", known), labels)
   }
-  difference <- function(reference, stratum) {
-    both <- fits[c(stratum, reference)]
-    cbind(stratum, reference, estimate_row(
-      both[[1]]$estimate$lambda - both[[2]]$estimate$lambda,
-      both[[1]]$replicates[, "lambda"] - both[[2]]$replicates[, "lambda"], level, both[[1]],
-      "difference"
-    ))
+  pair <- function(own) {
+    pairs <- expand.grid(part = own, base = own)
+    is_wanted <- if (is.null(reference)) pairs$base < pairs$part else stratum[pairs$base] == reference
+    pairs[is_wanted & pairs$part != pairs$base, ]
   }
-  stack_rows(Map(difference, pairs[1, ], pairs[2, ]))
+  pairs <- stack_rows(lapply(split(parts, f$parts[parts, c("window", "marker")], drop = TRUE), pair))
+  if (NROW(pairs) == 0) abort("strata", "Only one stratum was fitted, so none can be compared.")
+  pairs
+}
+
+with_pair_keys <- function(f, pairs, table) {
+  others <- f$strata[-seq_along(f$source$keys)]
+  list2DF(c(lapply(others, `[`, pairs$part),
+            list(stratum = f$strata$stratum[pairs$part], reference = f$strata$stratum[pairs$base]), table))
+}
+
+difference_row <- function(both, lambdas, level) {
+  estimate <- both[[1]]$estimate$lambda - both[[2]]$estimate$lambda
+  spread <- function(values) estimate_row(estimate, values[[1]] - values[[2]], level, both[[1]], "difference")
+  row <- spread(lapply(both, function(fit) fit$replicates[, "lambda"]))
+  ends <- c("conf.low", "conf.high")
+  replace(row, ends, if (is_widened(both[[1]])) range(estimate, spread(lambdas)[ends]) else row[ends])
 }

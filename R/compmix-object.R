@@ -49,8 +49,9 @@ need_replicates <- function(fit) {
 # saw are `effective`.
 group_counts <- function(fit, effective = FALSE) {
   counts <- if (!effective) fit$tally$observed
-  zeros <- counts$zeros %||% fit$tally$zeros
-  positives <- counts$positives %||% c(sum(fit$tally$dry), sum(fit$tally$wet))
+  tally <- fit$assumption$tally %||% fit$tally
+  zeros <- counts$zeros %||% tally$zeros
+  positives <- counts$positives %||% c(sum(tally$dry), sum(tally$wet))
   matrix(c(zeros, positives, zeros + positives), 2,
          dimnames = list(c("dry", "wet"), c("zeros", "positives", "size")))
 }

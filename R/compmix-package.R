@@ -33,4 +33,4 @@
 "_PACKAGE"
 
 limits <- list(rows = 1e8, observations = 1e9, replicates = 1e7, strata = 1000, threads = 1024,
-               covariates = 500)
+               covariates = 500, markers = 200, windows = 200, parts = 5000)

@@ -30,22 +30,49 @@
 NULL
 
 # Each of these has one method, for a fit with one part or many.
-shared_generics <- c("augment", "coef", "confint", "formula", "glance", "nobs", "predict", "print",
+shared_generics <- c("augment", "coef", "confint", "df.residual", "fitted", "formula",
+                     "glance", "nobs", "predict", "print",
                      "profile", "simulate", "summary", "tidy", "update", "vcov")
 
-strata_figure <- function(f, level) {
+parts_figure <- function(f, level, which) {
   f <- open_fit(f)
+  if (!is.null(which)) return(fit_figure(f, which, "confidence", level, FALSE, NULL))
+  table <- all_estimates(f, check_level(level))
+  if (!is.null(along_name(f))) return(curves_figure(table, names(table)[length(f$strata)]))
+  if (has_markers(f)) return(markers_figure(table[table$term == "lambda", ]))
   labels <- f$parts$label
-  labels <- paste0(labels, ifelse(labels %in% names(f$failed), " (not fitted)", ""))
-  forest_figure(all_estimates(f, check_level(level)), rep(labels, each = 2))
+  forest_figure(table, rep(paste0(labels, ifelse(labels %in% names(f$failed), " (not fitted)", "")), each = 2))
+}
+
+markers_figure <- function(table) {
+  means <- tapply(table$estimate, table$marker, mean, na.rm = TRUE)[table$marker]
+  labels <- paste0(table$marker, ifelse(is.na(means), " (not fitted)", ""))
+  ordered <- order(-means)
+  list(forest_panel(table[ordered, ], labels[ordered], term_titles[["lambda"]], "Share",
+                    table[["stratum"]][ordered],
+                    xlim = range(0, 0.01, table$estimate, table$conf.high, na.rm = TRUE)))
+}
+
+curves_figure <- function(table, along) {
+  table[end_columns("estimate")] <- table[c("conf.low", "conf.high")]
+  figure <- function(term) {
+    marker_panels(table[table$term == term, ], term_titles[[term]], function(table, title) {
+      top <- max(0.01, table$estimate, table$conf.high, na.rm = TRUE)
+      along_panel(table, along, "estimate", title, if (is.null(table[["marker"]])) "Share" else term,
+                  ylim = c(0, if (top > 0.5) 1 else top))
+    })
+  }
+  c(figure("lambda"), if (is.null(table[["marker"]])) figure("p"))
 }
 
 #' @rdname compmix-strata
 #' @export
-plot.compmix_strata <- function(x, level = 0.95, ...) draw(strata_figure(x, level), x, ...)
+plot.compmix_strata <- function(x, level = 0.95, ..., which = NULL) {
+  draw(parts_figure(x, level, which), x, ...)
+}
 
 #' @rdname compmix-strata
 #' @exportS3Method ggplot2::autoplot
-autoplot.compmix_strata <- function(object, level = 0.95, ...) { # nolint: object_name_linter.
-  as_ggplot(strata_figure(object, level), ...)
+autoplot.compmix_strata <- function(object, level = 0.95, ..., which = NULL) { # nolint
+  as_ggplot(parts_figure(object, level, which), ...)
 }

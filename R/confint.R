@@ -29,13 +29,13 @@
 #' confint(f)
 #' confint(f, type = "calibrated")
 #' @export
-confint.compmix <- function(object, parm, level = 0.95, type = "percentile", ...) {
+confint.compmix <- function(object, parm, level = 0.95, type = NULL, ...) {
   check_dots(...)
   object <- open_fit(object)
   level <- check_level(level)
-  type <- check_choice(type, "type", interval_types)
+  type <- check_type(type, "type")
   parm <- check_parm(if (!missing(parm)) parm, type)
-  if (type == "percentile") need_replicates(object)
+  if (type != "calibrated") need_replicates(object)
   table <- all_estimates(object, level, type)
   ends <- matrix(c(table$conf.low, table$conf.high), ncol = 2,
                  dimnames = list(term_names(object), end_names(level)))
@@ -44,6 +44,9 @@ confint.compmix <- function(object, parm, level = 0.95, type = "percentile", ...
 }
 
 interval_types <- c("percentile", "calibrated")
+
+# "auto" follows the fit.
+check_type <- function(type, name) check_choice(type %||% "auto", name, interval_kinds)
 
 check_parm <- function(parm, type) {
   terms <- c("lambda", "p")
@@ -73,15 +76,22 @@ estimate_row <- function(estimate, replicates, level, fit = NULL, range = "share
                conf.low = ends[1], conf.high = ends[2]))
 }
 
-estimates <- function(fit, level = 0.95, type = "percentile") {
+estimates <- function(fit, level = 0.95, type = "auto") {
   row <- function(term) estimate_row(fit$estimate[[term]], fit$replicates[, term], level, fit)
   table <- list2DF(c(list(term = c("lambda", "p")), Map(c, row("lambda"), row("p"))))
-  if (type == "calibrated") table[1, c("conf.low", "conf.high")] <- calibrated_interval(fit, level)
-  table
+  if (type == "calibrated" || type == "auto" && calibrates_at(fit, level)) {
+    table[1, c("conf.low", "conf.high")] <- calibrated_interval(fit, level)
+  }
+  if (type == "auto" && is_widened(fit)) widen_estimates(table, fit, level) else table
+}
+
+lambda_interval <- function(fit, level) {
+  table <- estimates(fit, level)
+  c(table$conf.low[1], table$conf.high[1])
 }
 
 # The estimates of every part, with NA for those that could not be fitted.
-all_estimates <- function(f, level = 0.95, type = "percentile") {
+all_estimates <- function(f, level = 0.95, type = "auto") {
   unfitted <- cbind(term = c("lambda", "p"), estimate_row(NA_real_, NA_real_, level))
   each_part(f, estimates, level, type, otherwise = unfitted)
 }
@@ -93,33 +103,3 @@ need_multinomial <- function(fit, what) {
   }
 }
 
-need_independence <- function(fit, what) {
-  if (!is.null(fit$design)) {
-    abort("clusters", paste(what, "treats all rows as independent, but this fit has clusters."),
-          "Use the percentile interval, which resamples whole clusters.")
-  }
-}
-
-check_enough_samples <- function(count, level) {
-  needed <- ceiling(2 / (1 - level) - 1 - 1e-9)
-  if (count < needed) {
-    abort("no_replicates", paste0("A calibrated ", percent(level), " interval needs `boot` of at ",
-                                  "least ", commas(needed), ", not ", commas(count), "."))
-  }
-}
-
-# The plan for work on the profile of l_M, with `count` samples from each null distribution.
-profile_plan <- function(fit, count = NULL) {
-  fit <- with_method(fit, "multinomial")
-  if (fit$options$control$algorithm != "newton") fit$options$control <- compmix_control()
-  fit$design <- NULL
-  fit_plan(list(fit), count %||% if (fit$boot > 0) fit$boot else 1000)
-}
-
-calibrated_interval <- function(fit, level) {
-  need_multinomial(fit, "The calibrated interval")
-  need_independence(fit, "The calibrated interval")
-  plan <- profile_plan(fit)
-  check_enough_samples(plan$boot, level)
-  range(call_core(core_calibrated, plan, level, task = "Calibrating"), fit$estimate$lambda)
-}

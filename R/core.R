@@ -27,7 +27,8 @@ call_core <- function(routine, ..., threads = getOption("compmix.threads"), task
   }
   tick <- function(done) {
     tryCatch(interrupt = note, error = note, {
-      allowInterrupts(Sys.sleep(0))
+      # On Windows, a sleep of 0 does not look for an interrupt.
+      allowInterrupts(Sys.sleep(0.001))
       show(done)
       TRUE
     })
@@ -40,10 +41,7 @@ call_core <- function(routine, ..., threads = getOption("compmix.threads"), task
 raise_fault <- function(fault, reason) {
   switch(fault[1],
     interrupted = resume_stop(reason),
-    no_zeros = abort(
-      "no_zeros", "Neither group has a level of zero, so lambda is not identified.",
-      "If low levels mean that nothing was detected, set `lod`: levels below it count as zero."
-    ),
+    no_zeros = abort("no_zeros", no_zeros_text(list())),
     empty_group = abort("empty_group", "A group has no observations."),
     resources = abort(
       "resources", "The system will not grant the memory or the threads that this needs.",
@@ -69,32 +67,9 @@ method_plan <- function(name, q, control, breaks = NULL) {
 fit_plan <- function(fits, boot = fits[[1]]$boot) {
   part <- function(fit) {
     options <- fit$options
-    list(tally = fit$tally, design = if (boot > 0) fit$design, seed = fit$seed,
-         method = method_plan(fit$method, options$q, options$control, options$breaks))
+    list(tally = fit$tally, design = if (boot > 0 || !is.null(fit[["assumption"]])) fit$design, seed = fit$seed,
+         assumption = fit[["assumption"]],
+         method = method_plan(fit$method, options$q, options$control, break_levels(options)))
   }
   list(parts = unname(lapply(fits, part)), boot = boot)
 }
-
-# A quantity that follows from a fit (see query.rs), as a data frame with these `columns`.
-# With a `level`, each also has its percentile interval, as `<name>_lower` and `<name>_upper`.
-query <- function(fit, type, columns, ..., level = NULL) {
-  resamples <- !is.null(level) && fit$boot > 0
-  request <- list(type = type, ..., probabilities = if (resamples) tail_shares(level))
-  answer <- call_core(core_query, fit_plan(list(fit), resamples * fit$boot), fit$estimate, request,
-                      task = if (resamples) "Resampling", total = fit$boot)
-  table <- function(values, suffix = "") {
-    values <- matrix(values, ncol = length(columns), byrow = TRUE)
-    stats::setNames(as.data.frame(values), paste0(columns, suffix))
-  }
-  if (is.null(level)) return(table(answer$value))
-  end <- function(values) {
-    values <- replace(values[seq_along(answer$value)], is.na(answer$value), NA)
-    stretch(values, answer$value, interval_stretch(fit, level), query_ranges[[type]] %||% "share")
-  }
-  ends <- cbind(table(end(answer$lower), "_lower"), table(end(answer$upper), "_upper"))
-  cbind(table(answer$value), ends[paste0(rep(columns, each = 2), c("_lower", "_upper"))])
-}
-
-query_ranges <- list(density = "positive", best_cutoff = "level")
-
-tail_shares <- function(level) c(1 - level, 1 + level) / 2

@@ -1,21 +1,19 @@
+# A table of cut-offs remembers its scale, its rule, and the variable that it runs along.
+cutoff_table <- function(table, f, inclusive) {
+  rule <- if (is_ct(f$options)) paste("A case is a Ct", if (inclusive) "<=" else "<", "cutoff.")
+  structure(classed(table, "compmix_cutoffs"), scale = if (is_ct(f$options)) "ct", title = rule,
+            along = along_name(f))
+}
+
 #' @rdname cutoffs
 #' @export
-print.compmix_cutoffs <- function(x, digits = 3, ...) {
-  table <- as.data.frame(x)
-  is_cutoff <- grepl("^cutoff(_lower|_upper)?$", names(table))
-  is_share <- grepl("^(sensitivity|specificity|ppv|npv|youden)(_lower|_upper)?$", names(table))
-  is_number <- vapply(table, is.numeric, NA)
-  table[is_cutoff & is_number] <- lapply(table[is_cutoff & is_number], level_labels)
-  table[is_share & is_number] <- lapply(table[is_share & is_number], decimals, check_digits(digits))
-  for (name in names(x)) {
-    ends <- paste0(name, c("_lower", "_upper"))
-    if (!all(ends %in% names(table))) next
-    interval <- paste0(" (", table[[ends[1]]], "-", table[[ends[2]]], ")", recycle0 = TRUE)
-    table[[name]] <- paste0(table[[name]], ifelse(is.na(x[[ends[1]]]), "", interval))
-    table[ends] <- NULL
-  }
-  print(table, row.names = FALSE)
-  invisible(x)
+print.compmix_cutoffs <- function(x, digits = 3, ...) print_results(x, digits)
+
+#' @export
+`[.compmix_cutoffs` <- function(x, ...) {
+  picked <- NextMethod()
+  if (!is.data.frame(picked)) return(picked)
+  structure(picked, scale = attr(x, "scale"), title = attr(x, "title"), along = attr(x, "along"))
 }
 
 cutoffs_figure <- function(x) {
@@ -23,15 +21,40 @@ cutoffs_figure <- function(x) {
   if (!has_columns || !any(x$cutoff > 0, na.rm = TRUE)) {
     abort("argument", "The plot needs positive cut-offs, with their sensitivity and specificity.")
   }
-  x <- as.data.frame(x)[which(x$cutoff > 0), ]
-  titles <- if (is.null(x[["stratum"]])) rep("Accuracy of a cut-off", nrow(x)) else x[["stratum"]]
-  lapply(unique(titles), function(title) {
-    table <- x[titles == title, union("cutoff", names(x))]
-    table <- table[order(table$cutoff), ]
-    panel(title, "Cut-off (log scale)", "Probability", accuracy_layers(table),
+  is_log <- is.null(attr(x, "scale"))
+  label <- if (is_log) "Cut-off (log scale)" else "Cut-off (Ct)"
+  along <- intersect(attr(x, "along"), names(x))
+  x <- as.data.frame(x)
+  if (length(along) > 0) return(cutoffs_along(x, along, label, is_log))
+  x <- x[which(x$cutoff > 0), ]
+  ends <- range(x$cutoff[x$cutoff < Inf], if (all(x$cutoff == Inf)) 1)
+  keyed_panels(x, "cutoff", "Accuracy of a cut-off", function(table, title) {
+    table <- table[order(table$cutoff), union("cutoff", names(x))]
+    panel(title, label, "Probability", accuracy_layers(table),
           layer("point", x = table$cutoff, y = table$sensitivity),
           layer("point", x = table$cutoff, y = table$specificity, style = 2),
-          xlim = range(x$cutoff[x$cutoff < Inf]) * c(0.8, 1.25), ylim = c(0, 1), log_x = TRUE)
+          xlim = if (is_log) ends * c(0.8, 1.25) else ends + c(-0.5, 0.5), ylim = c(0, 1), log_x = is_log)
+  })
+}
+
+# The best cut-off as a curve; or for given cut-offs, their accuracy as curves.
+cutoffs_along <- function(x, along, label, is_log) {
+  if (is.null(x[["youden"]])) {
+    x$stratum <- trimws(paste(x[["stratum"]] %||% "", level_labels(x$cutoff)))
+    return(do.call(c, lapply(c("sensitivity", "specificity"), function(name) {
+      marker_panels(x, NA, function(table, marker) {
+        along_panel(table, along, name, paste(c(present(marker), name), collapse = ": "), "Probability", ylim = 0:1)
+      })
+    })))
+  }
+  # An end that no observed level reaches is drawn at the edge.
+  names <- intersect(c("cutoff", end_columns("cutoff")), names(x))
+  values <- unlist(x[names])
+  ends <- range(values[is.finite(values) & values > 0], if (!any(is.finite(values) & values > 0)) 1)
+  x[names[-1]] <- lapply(x[names[-1]], function(end) pmin(pmax(end, ends[1]), ends[2]))
+  x$cutoff[x$cutoff %in% 0] <- NA
+  marker_panels(x, "The best cut-off", function(table, title) {
+    along_panel(table, along, "cutoff", title, label, log_y = is_log)
   })
 }
 

@@ -30,21 +30,37 @@
 cutoffs <- function(f, at = NULL, inclusive = TRUE, level = 0.95, ...) {
   check_dots(...)
   f <- open_fit(f)
-  at <- if (is.null(at)) default_cutoffs(f) else user_levels(at, f, "at")
-  if (anyNA(at)) abort("argument", paste0("`at` holds ", offenders(at, is.na(at)), "."))
   inclusive <- check_flag(inclusive, "inclusive")
   level <- check_level(level)
-  classed(each_part(f, accuracy, at, inclusive, level), "compmix_cutoffs")
+  at <- if (is.null(at)) default_cutoffs(f) else check_cutoffs(at, f, "at")
+  levels <- cutoff_levels(at, inclusive, f$options)
+  table <- each_part(f, function(fit) replace(accuracy(fit, levels, inclusive, level), "cutoff", list(at)))
+  cutoff_table(table, f, inclusive)
 }
 
+# Cut-offs are plain values on the user's scale, whatever codes the data had.
+check_cutoffs <- function(at, f, name) {
+  f$options <- list()
+  at <- user_levels(at, f, name)
+  if (anyNA(at)) abort("argument", paste0(code(name), " holds ", offenders(at, is.na(at)), "."))
+  at
+}
+
+# `at` are levels, and the table is on the user's scale.
 accuracy <- function(fit, at, inclusive = TRUE, level = NULL) {
   measures <- c("sensitivity", "specificity", "ppv", "npv")
-  cbind(cutoff = at, query(fit, "cutoffs", measures, at = at, inclusive = inclusive, level = level))
+  table <- query(fit, "cutoffs", measures, at = at, inclusive = inclusive, level = level)
+  table <- list2DF(c(list(cutoff = at), table))
+  if (!is.null(level) && is_widened(fit)) table <- widen_accuracy(table, fit, inclusive, level)
+  with_user_cutoffs(table, fit$options)
 }
 
 default_cutoffs <- function(f) {
   fits <- part_fits(f)
   levels <- sort(unique(unlist(lapply(fits, function(fit) fit$tally$levels), use.names = FALSE)))
   if (length(levels) == 0) return(max(1, f$options$lod))
-  if (length(levels) <= 12) levels else round_levels(range(levels), 14)
+  values <- sort(from_levels(levels, f$options))
+  if (length(values) <= 12) return(values)
+  if (!is_ct(f$options)) return(round_levels(range(values), 14))
+  Filter(function(ct) ct >= values[1] && ct <= values[length(values)], pretty(values, 10))
 }

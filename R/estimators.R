@@ -94,10 +94,13 @@ check_transform <- function(transform) {
   check_choice(transform, "transform", c("log", "identity", "sqrt"))
 }
 
-# The density-ratio model's transform of positive `levels`; NULL for the default, the logarithm.
-scores <- function(transform, levels) {
+# The density-ratio model's transform of positive `levels`, on the user's scale. It is NULL for the
+# default, the log level; on the Ct scale the default is the Ct itself, which is the same model.
+scores <- function(options, levels) {
+  transform <- options$transform %||% if (is_ct(options)) "identity"
   if (is.null(transform) || length(levels) == 0) return(NULL)
   if (is.character(transform)) transform <- get(transform, baseenv())
+  levels <- from_levels(levels, options)
   values <- transform(levels)
   is_valid <- is.numeric(values) && length(values) == length(levels) && all(is.finite(values))
   # One such as scale() or rank() would mean something else at new levels.
@@ -111,13 +114,21 @@ scores <- function(transform, levels) {
 }
 
 # The parameters of a method's own model, named for the user.
-model_parameters <- function(method, values) {
+model_parameters <- function(fit, values) {
   if (length(values) == 0) return(NULL)
-  if (method == "latent_class") {
-    breaks <- values[seq_len(length(values) %/% 2)]
-    classes <- paste0("(", level_labels(c(0, breaks)), ", ", level_labels(c(breaks, Inf)), "]")
-    return(stats::setNames(utils::tail(values, length(classes)), classes))
-  }
-  names <- list(logistic = c("a", "b", "tau", "scale"), density_ratio = c("intercept", "slope"))
-  stats::setNames(values, names[[method]])
+  if (is_bayesian(fit)) return(class_probabilities(values, fit$options))
+  if (fit$method == "density_ratio") return(stats::setNames(values, c("intercept", "slope")))
+  c(a = values[1], b = values[2], tau = values[3], scale = from_levels(values[4], fit$options))
+}
+
+# `values` are the breaks, then the probability of a case in each class.
+class_probabilities <- function(values, options) {
+  is_break <- seq_along(values) <= length(values) %/% 2
+  ends <- from_levels(c(0, values[is_break], Inf), options)
+  in_order <- if (is_ct(options)) rev else identity
+  ends <- level_labels(in_order(ends))
+  # The default breaks are observed levels, and each is in the class of the levels below it.
+  brackets <- if (is_ct(options) && is.null(options$breaks)) c("[", ")") else c("(", "]")
+  stats::setNames(in_order(values[!is_break]),
+                  paste0(brackets[1], ends[-length(ends)], list_mark(), ends[-1], brackets[2]))
 }

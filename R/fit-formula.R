@@ -10,12 +10,15 @@
 fit.formula <- function(formula, data, wet = NULL, weights, cluster, by, subset, # nolint
                         method = "multinomial", boot = 1000, seed = NULL, q = 0.001, lod = 0,
                         threads = getOption("compmix.threads"), control = compmix_control(), ...,
-                        breaks = NULL, transform = NULL, adjust = NULL) {
+                        breaks = NULL, transform = NULL, adjust = NULL, along = NULL,
+                        at = NULL, bandwidth = NULL, scale = "level", undetected = NULL,
+                        interval = "auto") {
   check_dots(...)
-  options <- fit_options(method, boot, seed, q, lod, control, breaks, transform, wet)
+  options <- fit_options(method, boot, seed, q, lod, control, breaks, transform, interval, scale,
+                         undetected, wet, at, bandwidth)
   arguments <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster),
                     by = rlang::enquo(by), subset = rlang::enquo(subset),
-                    adjust = rlang::enquo(adjust))
+                    adjust = rlang::enquo(adjust), along = rlang::enquo(along))
   call <- match.call()
   for (name in intersect(names(arguments), names(call))) {
     call[name] <- list(rlang::quo_squash(arguments[[name]]))

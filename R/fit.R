@@ -86,17 +86,19 @@ fit_usage <- "Call `fit(dry, wet)` with two vectors of levels, or `fit(level ~ g
 #' @export
 fit.default <- function(dry, wet, method = "multinomial", boot = 1000, seed = NULL, q = 0.001,
                         lod = 0, threads = getOption("compmix.threads"),
-                        control = compmix_control(), ..., breaks = NULL, transform = NULL) {
+                        control = compmix_control(), ..., breaks = NULL, transform = NULL,
+                        scale = "level", undetected = NULL, interval = "auto") {
   check_no_clash(dry)
   if (missing(wet)) abort("argument", "`wet` is missing.", fit_usage)
   check_needs_no_formula(c(...names(), if (inherits(wet, "formula")) "data"))
   check_dots(...)
-  options <- fit_options(method, boot, seed, q, lod, control, breaks, transform)
+  options <- fit_options(method, boot, seed, q, lod, control, breaks, transform, interval, scale,
+                         undetected)
   fit_vectors(dry, wet, options, public_call(match.call(), environment()), threads)
 }
 
 check_needs_no_formula <- function(given) {
-  if (any(c(term_arguments, "data") %in% given)) {
+  if (any(c(term_arguments, "data", "at", "bandwidth") %in% given)) {
     abort("unknown_argument", "This call needs the formula first: `fit(level ~ group, data, ...)`.",
           paste0("Only that form takes ", toString(code(term_arguments)), "."))
   }
@@ -107,15 +109,18 @@ fit_vectors <- function(dry, wet, options, call, threads) {
   # data.table changes columns in place, which R's copying on write does not prevent.
   vectors <- lapply(vectors, rlang::duplicate)
   options <- with_lod(options, vectors$wet)
-  groups <- Map(as_levels, vectors, names(vectors))
+  read <- Map(read_levels, vectors, names(vectors), list(options))
+  groups <- lapply(read, function(group) group$levels)
   for (name in names(groups)) warn_of_labels(vectors[[name]], name, groups[[name]])
   kept <- lapply(groups, function(levels) if (anyNA(levels)) levels[!is.na(levels)] else levels)
   dropped <- sum(lengths(groups) - lengths(kept))
   check_groups_filled(lengths(kept), dropped)
-  censored <- lapply(kept, function(levels) list(level = censor(levels, options$lod)))
+  censored <- lapply(kept, function(levels) list(level = censor(levels, options)))
   fit <- new_object("compmix", options, list(
-    call = call, dropped = dropped, tally = tally_groups(censored$dry, censored$wet, threads),
-    source = list(vectors = vectors, labels = c(level = "level", dry = "dry", wet = "wet")),
+    call = call, dropped = dropped,
+    tally = on_scale(options, tally_groups(censored$dry, censored$wet, threads)),
+    source = list(vectors = vectors, labels = c(level = if (is_ct(options)) "Ct" else "level", dry = "dry", wet = "wet"),
+                  undetected = read$dry$undetected + read$wet$undetected),
     episodes = list(row = if (anyNA(groups$wet)) which(!is.na(groups$wet)) else seq_along(groups$wet),
                     levels = list(kept$wet))
   ))
@@ -168,12 +173,14 @@ check_q <- function(q) {
 with_lod <- function(options, shape) {
   lod <- in_units(options$lod, shape, "lod")
   if (inherits(lod, "units")) lod <- as.double(lod)
+  if (is_ct(options) && identical(lod, Inf)) lod <- 0
   options$lod <- check_number(lod, "lod", "a number that is not negative",
                               function(x) x >= 0 & x < Inf)
   options
 }
 
-fit_options <- function(method, boot, seed, q, lod, control, breaks, transform, wet = NULL) {
+fit_options <- function(method, boot, seed, q, lod, control, breaks, transform, interval, scale,
+                        undetected, wet = NULL, at = NULL, bandwidth = NULL) {
   method <- check_choice(method, "method", names(method_titles))
   check_method_arguments(method, breaks, transform)
   list(
@@ -184,7 +191,10 @@ fit_options <- function(method, boot, seed, q, lod, control, breaks, transform, 
     control = check_control(control),
     breaks = check_breaks(breaks),
     transform = check_transform(transform),
-    wet = wet,
+    interval = check_choice(interval, "interval", interval_kinds),
+    scale = check_choice(scale, "scale", c("level", "ct")),
+    undetected = check_undetected(undetected),
+    wet = wet, at = at, bandwidth = bandwidth,
     seed = check_seed(seed)
   )
 }

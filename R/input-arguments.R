@@ -33,19 +33,39 @@ check_formula <- function(formula) {
 # `terms`, with each side of the formula that it lacks.
 read_sides <- function(formula, reader, terms) {
   check_formula(formula)
-  read <- function(expr) list(read_term(side_quosure(expr, environment(formula)), reader))
-  terms$level <- terms$level %||% read(formula[[2]])
-  terms$group <- terms$group %||% read(formula[[3]])
+  terms$level <- terms$level %||% read_markers(formula[[2]], environment(formula), reader)
+  terms$group <- terms$group %||%
+    list(read_term(side_quosure(formula[[3]], environment(formula)), reader))
+  terms
+}
+
+# The operands of cbind() are read one by one, since it would turn factors into their codes.
+read_markers <- function(expr, env, reader) {
+  pieces <- if (head_of(expr) == "cbind" && length(expr) > 1) as.list(expr)[-1] else list(expr)
+  read <- function(piece, name) {
+    term <- evaluate_term(side_quosure(piece, env), reader)
+    if (nzchar(name)) term$name <- name
+    is_panel <- length(dim(term$value)) == 2 && ncol(term$value) > 1
+    if (is_panel) split_columns(term, reader) else list(keep_term(term, reader))
+  }
+  terms <- do.call(c, unname(Map(read, pieces, rlang::names2(pieces))))
+  check_limit(length(terms), limits$markers, "The number of markers")
+  twice <- anyDuplicated(term_labels(terms))
+  if (twice > 0) abort("formula", paste("The marker", code(terms[[twice]]$name), "is there twice."))
   terms
 }
 
 # A term whose value is a table or a list stands for a term for each column.
 split_columns <- function(term, reader) {
   value <- term$value
+  if (is.matrix(value) && ncol(value) > 1) {
+    value <- stats::setNames(lapply(seq_len(ncol(value)), function(j) value[, j]), colnames(value))
+  }
   if (!is.list(value) || inherits(value, "POSIXlt")) return(list(keep_term(term, reader)))
-  names <- names(value) %||% rep(term$name, length(value))
+  names <- names(value) %||% paste0(term$name, if (is.matrix(term$value)) seq_along(value) else character(length(value)))
   lapply(seq_along(value), function(j) {
-    own <- list(name = names[j], expr = call("[[", term$expr, j), value = value[[j]])
+    column <- if (is.matrix(term$value)) bquote(.(term$expr)[, .(j)]) else call("[[", term$expr, j)
+    own <- list(name = names[j], expr = column, value = value[[j]])
     keep_term(replace(term, names(own), own), reader)
   })
 }
@@ -53,7 +73,7 @@ split_columns <- function(term, reader) {
 # The expressions that formula operators join, or just `expr`. Outside a formula, operators are
 # arithmetic unless every operand is a column, as in `weights = 2 * n`.
 joined_terms <- function(expr, name, is_formula, reader) {
-  if (!is_formula && name == "weights") return(list(expr))
+  if (!is_formula && name %in% c("weights", "along", "time")) return(list(expr))
   pieces <- operands(expr, c(setdiff(formula_operators, "-"), if (name == "by") c("c", "list")))
   are_columns <- function(exprs) all(vapply(exprs, mentions_column, NA, reader))
   if (!is_formula) return(if (are_columns(pieces)) pieces else list(expr))
@@ -62,10 +82,10 @@ joined_terms <- function(expr, name, is_formula, reader) {
     !is.language(piece) || head_of(piece) %in% c("-", "^") ||
       head_of(piece) == "%in%" && are_columns(as.list(piece)[-1])
   }
-  if (any(vapply(pieces, is_unclear, NA)) || name == "weights" && length(pieces) > 1) {
+  if (any(vapply(pieces, is_unclear, NA)) || !name %in% c("by", "cluster") && length(pieces) > 1) {
     abort("formula", paste0(code(name), " has operators in a formula: ", code(deparse1(expr)), "."),
           paste0("For arithmetic, write `~ I(", deparse1(expr), ")`."),
-          if (name != "weights") "For each combination of columns, join them with `:`.")
+          if (name %in% c("by", "cluster")) "For each combination of columns, join them with `:`.")
   }
   pieces
 }

@@ -73,6 +73,15 @@ check_dots <- function(...) {
   refuse_unknown(given, known)
 }
 
+# The tidiers ignore what other packages pass them, but not a slip such as `conf.levle`.
+check_near_misses <- function(...) {
+  known <- setdiff(names(formals(sys.function(sys.parent()))), c("x", "..."))
+  given <- setdiff(...names(), c("", NA))
+  is_near <- function(name) any(utils::adist(name, known, ignore.case = TRUE) <= pmin(2, nchar(known) %/% 3))
+  # `level` is what the package's other functions call `conf.level`.
+  refuse_unknown(Filter(function(name) is_near(name) || name == "level" && "conf.level" %in% known, given), known)
+}
+
 refuse_unknown <- function(given, known) {
   if (length(given) == 0) return(invisible())
   distances <- utils::adist(given[1], known, ignore.case = TRUE)

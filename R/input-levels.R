@@ -64,19 +64,27 @@ take_rows <- function(x, rows) {
   taken
 }
 
+is_number_text <- function(text) grepl("^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$", text)
+
 parse_numbers <- function(x, name, positions) {
-  text <- trimmed(x)
-  bad <- !is.na(text) & !grepl("^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$", text)
+  x <- as.character(x)
+  distinct <- unique(x)
+  text <- trimmed(distinct)
+  place <- match(x, distinct)
+  bad <- !is.na(text) & !is_number_text(text)
   if (any(bad)) {
     abort(
       "text",
       paste0(code(name), " holds text that is not a plain number: ",
-             offenders(text, bad, positions), "."),
-      "Recode it first: 0 for a negative or undetectable result, NA for a missing one.",
+             offenders(text[place], bad[place], positions), "."),
+      if (!name %in% c("weights", "time")) {
+        paste0("If it means none detected, say so: `undetected = ", shown(text[bad][1]), "`. ",
+               "If it means not tested, make it NA.")
+      },
       "For decimal commas or thousands separators, tell the function that reads the file."
     )
   }
-  as.double(text)
+  as.double(text)[place]
 }
 
 as_numbers <- function(x, name, positions) {
@@ -94,23 +102,42 @@ is_out_of_range <- function(x) {
   is.nan(x) | x < 0 | x == Inf
 }
 
-# Levels as doubles, with NA kept. `rows` picks the rows to read.
-as_levels <- function(x, name, rows = NULL) {
+# The `levels` of `x` as doubles, with NA kept, and how many were read as `undetected`. `rows` picks
+# the rows to read. `is_new` rows are only to be predicted.
+read_levels <- function(x, name, options, rows = NULL, is_new = FALSE) {
   if (is.null(x)) abort("empty_group", paste(code(name), "is NULL. Check its spelling."))
   x <- take(as_column(x, name), rows)
   positions <- rows %||% seq_along(x)
-  x <- as_numbers(x, name, positions)
-  bad <- is_out_of_range(x)
-  if (any(bad, na.rm = TRUE)) {
-    abort(
-      "range",
-      paste0(code(name), " must be finite and not negative, but holds ",
-             offenders(x, bad, positions), "."),
-      "If these are missing-value codes, recode them to NA.",
-      "If the levels are log-transformed, pass the original ones, with 0 for none detected."
-    )
+  # A reader takes a column of blanks for logical.
+  if (is.logical(x) && all(is.na(x)) && (is_new || !is.null(options$undetected))) x <- as.double(x)
+  if (is.null(options$undetected)) {
+    read <- list(values = as_numbers(x, name, positions), is_coded = FALSE)
+  } else {
+    codes <- undetected_codes(options$undetected)
+    check_not_declared(x, name, codes)
+    read <- read_codes(x, name, positions, codes)
   }
-  x
+  check_range(read$values, name, positions, options, is_new)
+  if (is_ct(options)) check_ct(read$values, name, positions, options, is_new)
+  levels <- to_levels(read$values, options)
+  if (any(read$is_coded)) levels[read$is_coded] <- 0
+  if (is_ct(options) && !is_new) warn_of_ct_code(levels, name, options)
+  list(levels = levels, undetected = sum(read$is_coded))
+}
+
+check_range <- function(x, name, positions, options, is_new) {
+  bad <- is_out_of_range(x)
+  if (is_ct(options) && is_new) bad <- bad & !x %in% Inf
+  if (!any(bad, na.rm = TRUE)) return()
+  abort(
+    "range",
+    paste0(code(name), " must be finite and not negative, but holds ",
+           offenders(x, bad, positions), "."),
+    "If these are missing-value codes, recode them to NA. If they mean none detected, put them in `undetected`.",
+    if (!is_ct(options)) {
+      "If the levels are log-transformed, pass the original ones, with 0 for none detected."
+    }
+  )
 }
 
 # A labelled level such as 999999, "Slide missing", is more likely a code than a measurement.
@@ -155,5 +182,3 @@ as_weights <- function(x, rows) {
   check_limit(sum(x, na.rm = TRUE), limits$observations, "The sum of `weights`")
   x
 }
-
-censor <- function(levels, lod) if (lod > 0) replace(levels, which(levels < lod), 0) else levels

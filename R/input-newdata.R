@@ -113,7 +113,8 @@ new_values <- function(term, newdata, advice = NULL) {
   value <- tryCatch(evaluate_frozen(term$frozen, columns, term$constants), error = function(error) {
     not_found(term$expr, list(data = newdata), conditionMessage(error))
   })
-  check_length(as_column(value, term$name), term$name, nrow(newdata))
+  if (!inherits(value, "integer64")) value <- as_column(value, term$name)
+  check_length(value, term$name, nrow(newdata))
 }
 
 refuse_whole_column <- function(term) {

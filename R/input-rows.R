@@ -73,24 +73,29 @@ read_rows <- function(source, options) {
   counts <- source_columns(source, "weights")
   clusters <- identifier_columns(source)
   strata <- source_columns(source, "by")
+  along <- source_columns(source, "along")
 
-  levels <- Map(as_levels, levels, names(levels), list(picks))
+  read <- Map(read_levels, levels, names(levels), list(options), list(picks))
+  levels <- lapply(read, function(marker) marker$levels)
   for (j in seq_along(levels)) check_value_labels(terms$level[[j]], source, levels[[j]], picks)
   groups <- as_groups(group[[1]], names(group), options$wet, picks)
   strata <- if (length(strata) > 0) as_strata(lapply(strata, take, picks))
-  covariates <- as_covariates(source, picks)
+  covariates <- as_covariates(source, picks, levels, options)
   columns <- list(
     is_wet = groups$is_wet, count = if (length(counts) > 0) as_weights(counts[[1]], picks),
     cluster = if (length(clusters) > 0) cluster_codes(lapply(clusters, take, picks)),
+    along = if (length(along) > 0) take(as_along(along[[1]], names(along)), picks),
     stratum = strata$index, pattern = covariates$pattern
   )
   # A row is of use as long as it has one of the levels.
   gaps <- lapply(Filter(anyNA, columns), is.na)
   if (all(vapply(levels, anyNA, NA))) gaps$level <- Reduce(`&`, lapply(levels, is.na))
-  c(columns, list(
+  rows <- c(columns, list(
     row = row, levels = levels, complete = if (length(gaps) > 0) which(!Reduce(`|`, gaps)) else seq_along(row),
    
     undecided = picked$undecided, keys = strata$keys, covariates = covariates,
-    groups = stats::setNames(groups$names, c("dry", "wet"))
+    groups = stats::setNames(groups$names, c("dry", "wet")),
+    undetected = sum(vapply(read, function(marker) marker$undetected, 0))
   ))
+  c(rows, list(needs_rows = needs_rows(rows, source, options)))
 }

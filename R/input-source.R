@@ -1,10 +1,10 @@
 # A fit's `source` is its private copy of the user's rows: the terms, and the columns that they use.
 
 # The arguments of fit() that are looked for among the data's columns.
-term_arguments <- c("weights", "cluster", "by", "subset", "adjust")
+term_arguments <- c("weights", "cluster", "by", "subset", "adjust", "along")
 
-# The terms that predict() may have to evaluate on new rows.
-predicted_terms <- c("level", "by")
+# The terms that may have to be evaluated on new rows, or on a table of follow-up.
+predicted_terms <- c("level", "by", "along", "cluster")
 
 data_columns <- function(data) {
   if (is_survey_design(data)) return(design_variables(data))
@@ -27,6 +27,7 @@ read_source <- function(formula, data, arguments, kept = list(),
     outside = reader$outside[names(reader$outside) %in% uses],
     survey = if (is_survey_design(data)) read_survey_design(data)
   )
+  if (length(terms$along) > 1) bad_argument("along", "one column", term_labels(terms$along))
   for (name in intersect(predicted_terms, names(terms))) {
     is_new <- vapply(terms[[name]], function(term) is.null(term$shapes), NA)
     terms[[name]][is_new] <- lapply(terms[[name]][is_new], freeze_term, source)

@@ -34,7 +34,7 @@ match_names <- function(names, known) {
 # The row of `keys` for each row of a table, given that table's `columns`.
 match_strata <- function(columns, keys, table = "newdata") {
   codes <- function(column, key) {
-    names <- as_names(column)
+    names <- as_names(as_column(column, "by"))
     found <- match_names(names, levels(key))
     unknown <- !is.na(names) & is.na(found)
     if (any(unknown)) {

@@ -13,6 +13,7 @@ interval_stretch <- function(fit, level) {
 # `range` names the values that the quantity can take. A level is stretched on the log scale.
 stretch <- function(ends, estimate, factor, range) {
   if (factor == 1) return(ends)
+  estimate <- ifelse(rep_len(is.na(estimate), length(ends)), ends, estimate)
   if (range == "level") {
     return(ifelse(estimate > 0 & estimate < Inf, estimate * (ends / estimate)^factor, ends))
   }

@@ -20,24 +20,36 @@
 #' @export
 mixture_test <- function(f, permutations = NULL, ...) {
   check_dots(...)
-  f <- one_part(open_fit(f))
-  need_independence(f, "The permutation test")
+  f <- open_fit(f)
   if (!is.null(permutations)) {
     permutations <- check_count(permutations, "permutations", 1, limits$replicates)
   }
-  plan <- profile_plan(f, permutations)
-  result <- call_core(core_permute, plan, task = "Permuting", total = plan$boot)
-  structure(
+  test_parts(f, function(fit) {
+    plan <- null_plan(fit, permutations %||% null_samples(fit))
+    result <- call_core(core_test, plan, task = "Testing", total = plan$boot)
     list(
-      method = "Permutation test for cases in the wet group",
-      data.name = paste(group_label(f, "dry"), "and", group_label(f, "wet")),
+      method = paste(if (plan$exchangeable) "Permutation" else "Design-adjusted",
+                     "test for cases in the wet group"),
       statistic = c("profile ratio" = result[2]),
-      parameter = c(permutations = plan$boot),
-      p.value = result[3],
-      estimate = c(lambda = result[1]),
-      null.value = c(lambda = 0),
+      parameter = if (plan$exchangeable) c(permutations = plan$boot) else sampling_parameters(plan),
+      p.value = result[3], estimate = c(lambda = result[1]), null.value = c(lambda = 0),
       alternative = "greater"
-    ),
-    class = "htest"
-  )
+    )
+  })
+}
+
+sampling_parameters <- function(plan) {
+  c(samples = plan$boot, "design effect" = if (!plan$exchangeable) plan$effect)
+}
+
+# `test(fit)` gives the fields of an `htest`. A fit with many parts gets a row for each.
+test_parts <- function(f, test) {
+  if (has_parts(f)) {
+    return(each_part(f, function(fit) {
+      result <- test(fit)
+      list2DF(lapply(result[intersect(c("estimate", "statistic", "p.value"), names(result))], unname))
+    }))
+  }
+  groups <- paste(group_label(f, "dry"), "and", group_label(f, "wet"))
+  structure(append(test(f), list(data.name = groups), 1), class = "htest")
 }

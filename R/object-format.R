@@ -7,7 +7,8 @@
 #   tally     the sample that the estimator saw
 #   design    the rows and their draw, if anything varies by row
 #   estimate  lambda, p, F1 and F2
-# A fit with many parts has no tally, design or estimate; `parts` lists them, and `fits` holds them.
+#   inference the kind of interval, the design effects, and what calibration found
+# A fit with many parts has only the first three; `parts` lists them, and `fits` holds them.
 
 current_format <- 2L
 
@@ -42,6 +43,7 @@ from_format_1 <- function(fit) {
   field <- function(name) old[[name]]
   kept <- function(...) old[intersect(c(...), names(old))]
   options <- kept(field_options, "q", "lod", "control", "breaks", "transform")
+  options$interval <- "percentile"
   shared <- c(kept("call", "dropped"), list(
     source = format_1_source(old),
     episodes = list(row = field("wet_rows"), levels = list(field("wet_levels")),
@@ -49,15 +51,19 @@ from_format_1 <- function(fit) {
   ))
   if (has_parts(fit)) {
     fits <- lapply(old$fits, from_format_1)
+    shared$source$keys <- old$strata
     shared$source$nobs <- sum(vapply(fits, nobs, 0L))
     return(new_object(class(fit), options, c(shared, kept("failed", "strata"), list(
-      fits = fits, parts = data.frame(label = old$strata$stratum, stratum = seq_len(nrow(old$strata)))
+      fits = fits, parts = data.frame(label = old$strata$stratum, stratum = seq_len(nrow(old$strata)),
+                                      marker = 1L, window = 1L)
     ))))
   }
   new_object(class(fit), options, c(
     shared, kept("replicates", "loglik", "converged", "iterations", "gap", "trace", "parameters",
                  "diagnostics", "notes", "tally"),
     list(estimate = c(old$estimate, kept("caution", "unconverged")),
+         # Format 1 never merged levels to calibrate.
+         inference = list(kind = "percentile", classes = Inf),
          design = format_1_design(field("clusters"), old$tally$levels))
   ))
 }

@@ -2,18 +2,21 @@
 
 # Whether anything varies by row. If not, the fit is resampled from its tally alone.
 needs_rows <- function(rows, source, options) {
-  features <- c(cluster = !is.null(rows$cluster), adjust = !is.null(rows$pattern),
-                survey = !is.null(source$survey))
+  features <- c(cluster = !is.null(rows$cluster), along = !is.null(rows$along),
+                adjust = !is.null(rows$pattern), survey = !is.null(source$survey))
   if (any(features)) check_takes_rows(options$method, names(which(features))[1])
   if (features[["survey"]] && (features[["cluster"]] || !is.null(rows$count))) {
     abort("survey", "A survey design has its own weights and clusters.",
           "Leave out `weights` and `cluster`, and give them to `survey::svydesign()`.")
   }
-  any(features)
+  # Markers share their resamples, so those must be of rows.
+  any(features) || length(rows$levels) > 1 && options$method != "latent_class"
 }
 
+# What in a design the latent-class model cannot take, or NULL.
 design_feature <- function(design) {
-  if (!is.null(design$clusters)) "cluster" else if (is.null(design$survey)) "adjust" else "survey"
+  sections <- c(cluster = "clusters", along = "bandwidth", adjust = "adjustment", survey = "survey")
+  Find(function(name) !is.null(design[[sections[[name]]]]), names(sections))
 }
 
 check_takes_rows <- function(method, feature) {
@@ -22,7 +25,7 @@ check_takes_rows <- function(method, feature) {
     abort("clusters", "The latent-class model treats all rows as independent.",
           "Choose another `method` to use `cluster`.")
   }
-  use <- c(adjust = "`adjust`", survey = "a survey design")[[feature]]
+  use <- c(adjust = "`adjust`", along = "`along`", survey = "a survey design")[[feature]]
   abort("method",
         paste0("The latent-class model takes counts, and its posterior cannot allow for the ",
                "weights that come with ", use, "."),
@@ -30,7 +33,7 @@ check_takes_rows <- function(method, feature) {
 }
 
 # The `unit` with which each of the rows `members` is drawn, and the `draw` (see draw.rs).
-number_units <- function(rows, members, survey, options) {
+number_units <- function(rows, members, survey) {
   if (!rows$needs_rows) return(NULL)
   if (!is.null(survey)) return(list(unit = survey$unit[rows$row[members]], draw = survey$draw))
   is_wet <- take(rows$is_wet, members)
@@ -86,15 +89,15 @@ sort_rows <- function(own, threads) {
 }
 
 # The part's `tally` and `design`, from `own`: vectors with an element for each of its rows.
-weigh_rows <- function(own, draw, rows, source, threads) {
+weigh_rows <- function(own, draw, covariates, is_clustered, survey, threads) {
   design <- list(draw = draw)
-  if (!is.null(rows$cluster)) design$clusters <- cluster_sizes(own$unit, own$is_wet)
-  if (!is.null(source$survey)) design$survey <- survey_summary(source$survey, own)
+  if (is_clustered) design$clusters <- cluster_sizes(own$unit, own$is_wet)
+  if (!is.null(survey)) design$survey <- survey_summary(survey, own)
   weighed <- own
   if (!is.null(own$pattern)) {
-    is_relevant <- check_overlap(own, rows$covariates)
+    is_relevant <- check_overlap(own, covariates)
     weighed <- own_rows(own, is_relevant)
-    design$adjustment <- new_adjustment(weighed, rows$covariates)
+    design$adjustment <- new_adjustment(weighed, covariates)
     # summary() compares with the crude fit, which has those controls too.
     if (!all(is_relevant)) design$crude <- sort_rows(own, threads)
   }
@@ -104,10 +107,12 @@ weigh_rows <- function(own, draw, rows, source, threads) {
   tally <- result$tally
   if (is_weighted(design)) tally$observed <- observed_counts(own)
   if (!is.null(design$adjustment)) {
-    design$balance <- balance(weighed, result$odds[design$adjustment$pattern], rows$covariates)
+    design$balance <- balance(weighed, result$odds[design$adjustment$pattern], covariates)
   }
   list(tally = tally, design = design)
 }
+
+is_adjusted <- function(design) isTRUE(nzchar(design$balance$label))
 
 is_weighted <- function(design) !is.null(design[["weight"]]) || !is.null(design$adjustment)
 

@@ -8,8 +8,18 @@ part_fits <- function(f) if (has_parts(f)) f$fits else list(f)
 # Every part, with NULL for one that could not be fitted.
 all_parts <- function(f) if (has_parts(f)) f$fits[match(f$parts$label, names(f$fits))] else list(f)
 
-# What one part is called.
-part_noun <- function(f) "Stratum"
+has_markers <- function(f) length(f$source$terms$level) > 1
+
+# The key column of the variable that the fit runs along, or NULL.
+along_name <- function(f) if (!is.null(f$source$terms$along)) names(f$strata)[length(f$strata)]
+
+# What the parts are called.
+part_noun <- function(f) {
+  kinds <- c(stratum = !is.null(f$source$keys), marker = has_markers(f), window = !is.null(along_name(f)))
+  one <- if (sum(kinds) == 1) names(which(kinds)) else "part"
+  c(one = one, many = if (one == "stratum") "strata" else paste0(one, "s"),
+    title = paste0(toupper(substr(one, 1, 1)), substring(one, 2)))
+}
 
 # `table` behind the key columns of the `parts` that its rows are of.
 with_keys <- function(f, parts, table) {
@@ -26,10 +36,24 @@ each_part <- function(f, action, ..., otherwise = NULL) {
   with_keys(f, rep(seq_along(tables), vapply(tables, NROW, 0L)), stack_rows(tables))
 }
 
-# The label of the part that each row of a keyed table is of, or NULL if it has no keys.
+# The places of the `by` variables among `keys`, which the column `stratum` already spells out.
+redundant_keys <- function(keys) {
+  if (is.null(keys[["stratum"]])) integer() else which(vapply(keys, is.factor, NA))
+}
+
+key_labels <- function(keys) {
+  keys <- keys[setdiff(seq_along(keys), redundant_keys(keys))]
+  text <- function(key, name) {
+    if (is.character(key) || is.factor(key)) return(as.character(key))
+    paste(name, if (is.object(key)) format(key) else level_labels(key))
+  }
+  do.call(paste, c(unname(Map(text, keys, names(keys))), sep = ", "))
+}
+
+# The label of the part that each row of a table is of, or NULL if it has no keys.
 row_labels <- function(table, first_result) {
   keys <- as.list(table)[seq_len(match(first_result, names(table), 1) - 1)]
-  keys[["stratum"]]
+  if (length(keys) > 0) key_labels(keys)
 }
 
 # For what has no meaning across parts.

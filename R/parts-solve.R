@@ -11,60 +11,69 @@ check_groups_filled <- function(sizes, dropped) {
 tally_groups <- function(dry, wet, threads) call_core(core_tally, dry, wet, threads = threads)
 
 # The source of one part among many: enough to read the levels of new rows, and no rows.
-part_source <- function(source) {
-  level <- source$terms$level[[1]]
+part_source <- function(source, marker) {
+  level <- source$terms$level[[marker]]
   level$value <- NULL
-  list(formula = source$formula, labels = source$labels, terms = list(level = list(level)))
+  list(formula = source$formula, labels = replace(source$labels, "level", as_text(level$name)),
+       terms = list(level = list(level)))
 }
 
 # A part that is tallied but not yet solved.
-new_part <- function(rows, stratum, source, options, threads) {
-  members <- stratum$members
-  own <- lapply(list(row = rows$row, level = rows$levels[[1]], is_wet = rows$is_wet,
-                     count = rows$count, pattern = rows$pattern), take, members)
+new_part <- function(rows, stratum, marker, window, source, options, threads) {
+  covariates <- for_marker(rows$covariates, source$terms$level[[marker]])
+  own <- lapply(list(row = rows$row, level = rows$levels[[marker]], is_wet = rows$is_wet,
+                     count = rows$count, along = rows$along,
+                     pattern = if (!is.null(covariates)) rows$pattern), take, stratum$members)
   own$unit <- stratum$units$unit
   own$weight <- source$survey$weight[own$row]
+  if (anyNA(own$level)) own <- own_rows(own, !is.na(own$level))
+  dropped <- stratum$dropped + length(stratum$members) - length(own$row)
+  if (!is.null(window)) own <- in_window(own, window)
   wet <- which(own$is_wet)
   episodes <- list(row = own$row[wet], levels = list(own$level[wet]),
                    is_wet = if (is.null(own$count)) own$is_wet)
 
   if (!is.null(own$count)) own <- own_rows(own, own$count > 0)
-  own$level <- censor(own$level, options$lod)
-  check_groups_filled(c(length(own$level) - sum(own$is_wet), sum(own$is_wet)), stratum$dropped)
+  own$level <- censor(own$level, options)
+  if (!is.null(window)) check_window_filled(own, options)
+  check_groups_filled(c(length(own$level) - sum(own$is_wet), sum(own$is_wet)), dropped)
   sample <- if (rows$needs_rows) {
-    weigh_rows(own, stratum$units$draw, rows, source, threads)
+    weigh_rows(own, stratum$units$draw, covariates, !is.null(rows$cluster), source$survey, threads)
   } else {
     group <- function(keep) list(level = own$level[keep], weight = own$count[keep])
     list(tally = tally_groups(group(!own$is_wet), group(own$is_wet), threads))
   }
+  if (!is.null(window)) sample$design$bandwidth <- window$bandwidth
   options$seed <- stratum$seed
   new_object("compmix", options, c(sample, list(
-    dropped = stratum$dropped, source = part_source(source), episodes = episodes
+    dropped = dropped, source = part_source(source, marker), episodes = episodes
   )))
 }
 
 # Runs each part's method on its tally, in one pass over the resamples.
 solve_parts <- function(fits, threads = getOption("compmix.threads")) {
   fits <- lapply(fits, function(fit) {
-    fit$tally$scores <- scores(fit$options$transform, fit$tally$levels)
+    fit$tally$scores <- scores(fit$options, fit$tally$levels)
     fit
   })
   results <- call_core(core_fit, fit_plan(fits), threads = threads, total = fits[[1]]$boot,
                        task = if (is_bayesian(fits[[1]])) "Sampling" else "Resampling")
-  Map(with_solution, fits, results)
+  lapply(Map(with_solution, fits, results), with_interval, threads)
 }
 
 with_solution <- function(fit, result) {
   report <- result$report
   found <- c(report[names(report) != "caution"], list(
     estimate = c(result$estimate, report["caution"], result["unconverged"]),
-    parameters = model_parameters(fit$method, result$estimate$parameters),
+    parameters = model_parameters(fit, result$estimate$parameters),
+    inference = list(effects = result$effects, classes = fit$inference$classes),
     replicates = cbind(lambda = result$lambda, p = result$p),
     diagnostics = if (length(result$ess) > 0) {
       data.frame(term = c("lambda", "p"), r_hat = result$r_hat, ess = result$ess)
     }
   ))
   fit[names(found)] <- found
+  if (!is.null(result$tally)) fit$assumption$tally <- result$tally
   fit
 }
 
@@ -75,13 +84,14 @@ with_method <- function(fit, method) {
   if (method != fit$method) fit$options[c("breaks", "transform")] <- list(NULL)
   fit$tally$scores <- NULL
   fit$method <- method
+  fit$inference[c("ends", "tested")] <- NULL
   fit
 }
 
 # Solves new parts, and keeps their cautions as notes.
 finish_parts <- function(fits, threads, noun = NULL) {
   fits <- solve_parts(fits, threads)
-  cautions <- lapply(fits, fit_cautions)
+  cautions <- Map(c, lapply(fits, fit_cautions), misfit_cautions(fits, threads))
   warn_of(cautions, noun)
   Map(function(fit, own) replace(fit, "notes", list(as.character(own))), fits, cautions)
 }

@@ -1,4 +1,4 @@
-# From checked rows to parts: a plain fit has one, and `by` gives one for each stratum.
+# From checked rows to parts: one for each stratum, marker and window. A plain fit has one.
 
 # Whether some cluster has rows in more than one stratum.
 clusters_span_strata <- function(rows) {
@@ -9,20 +9,21 @@ clusters_span_strata <- function(rows) {
 }
 
 # For each stratum: its complete rows, how many it lost, and how it is resampled. Strata that share
-# clusters or a survey design are drawn together. Others need streams of their own, or their
-# replicates would be correlated.
-split_strata <- function(rows, source, options) {
+# clusters or a survey design are drawn together, as all are if `shared` units are given. Others
+# need streams of their own, or their replicates would be correlated.
+split_strata <- function(rows, source, options, shared = NULL) {
   everyone <- rows$complete
-  units <- function(members) number_units(rows, members, source$survey, options)
+  units <- function(members) number_units(rows, members, source$survey)
   if (is.null(rows$stratum)) {
     lost <- rows$undecided + length(rows$row) - length(everyone)
     return(list(list(members = everyone, dropped = lost, seed = options$seed,
-                     units = units(everyone))))
+                     units = shared %||% units(everyone))))
   }
   count <- nrow(rows$keys)
   if (count == 0) abort("strata", "There are no strata: `by` is missing in every row.")
-  is_shared <- !is.null(source$survey) || !is.null(rows$cluster) && clusters_span_strata(rows)
-  shared <- if (is_shared) units(everyone)
+  is_shared <- !is.null(shared) || !is.null(source$survey) ||
+    !is.null(rows$cluster) && clusters_span_strata(rows)
+  if (is_shared) shared <- shared %||% units(everyone)
   seeds <- as.double(core_seeds(options$seed, as.double(seq_len(count))))
   places <- split(seq_along(everyone), numbered(rows$stratum[everyone], count))
   dropped <- as.double(tabulate(rows$stratum, count) - lengths(places, use.names = FALSE))
@@ -33,51 +34,88 @@ split_strata <- function(rows, source, options) {
   })
 }
 
-# `parts` has a row for each part: its `label`, and the `stratum` that it is of.
-list_parts <- function(rows) {
-  labels <- rows$keys$stratum %||% ""
-  data.frame(label = labels, stratum = seq_along(labels))
+# `parts` has each part's `label`, and the numbers of its `stratum`, `marker` and `window`. `keys`
+# has the columns that name it in tables, and is NULL for a plain fit.
+list_parts <- function(rows, windows) {
+  markers <- as_text(names(rows$levels))
+  counts <- c(window = max(length(windows$at), 1), marker = length(markers), stratum = max(NROW(rows$keys), 1))
+  check_limit(prod(counts), limits$parts, "The number of strata times markers times windows")
+  parts <- list2DF(list(stratum = rep(seq_len(counts[3]), each = prod(counts[1:2])),
+                        marker = rep_len(rep(seq_len(counts[2]), each = counts[1]), prod(counts)),
+                        window = rep_len(seq_len(counts[1]), prod(counts))))
+  others <- c(list(), if (length(markers) > 1) list(marker = markers[parts$marker]),
+              if (!is.null(windows)) stats::setNames(list(like(windows$at[parts$window], windows$shape)), windows$name))
+  own <- lapply(rows$keys, `[`, parts$stratum)
+  if (length(c(own, others)) == 0) return(list(parts = cbind(label = "", parts)))
+  names <- make.unique(c("stratum", names(others), names(own)[-1]))
+  names(others) <- names[seq_along(others) + 1]
+  if (length(own) > 0) names(own) <- setdiff(names, names(others))
+  keys <- list2DF(c(own, others))
+  list(parts = cbind(label = make.unique(key_labels(keys)), parts), keys = keys)
 }
 
 # The errors that stop one part, and not the others.
 part_or_reason <- function(code) {
   reason <- function(error) sub("\n.*", "", conditionMessage(error))
   tryCatch(code, compmix_error_empty_group = reason, compmix_error_no_zeros = reason,
-           compmix_error_clusters = reason, compmix_error_overlap = reason)
+           compmix_error_clusters = reason, compmix_error_overlap = reason,
+           compmix_error_window = reason)
+}
+
+# Every part, tallied but not yet solved; or in place of one, the reason why it cannot be fitted.
+new_parts <- function(rows, strata, parts, source, options, threads) {
+  lapply(seq_len(nrow(parts)), function(i) {
+    stratum <- strata[[parts$stratum[i]]]
+    make <- function() {
+      on_scale(options, new_part(rows, stratum, parts$marker[i], stratum$windows[[parts$window[i]]],
+                                 source, options, threads))
+    }
+    if (nzchar(parts$label[i])) part_or_reason(make()) else make()
+  })
 }
 
 fit_source <- function(source, options, call, threads) {
   options <- with_lod(options, source$terms$level[[1]]$shape)
   rows <- read_rows(source, options)
-  rows$needs_rows <- needs_rows(rows, source, options)
-  strata <- split_strata(rows, source, options)
-  parts <- list_parts(rows)
   source$labels <- c(level = as_text(names(rows$levels)[1]), rows$groups)
-  make <- function(i) new_part(rows, strata[[parts$stratum[i]]], source, options, threads)
-  if (is.null(rows$keys)) {
-    fit <- replace(make(1), c("source", "call"), list(source, call))
-    return(finish_parts(list(fit), threads)[[1]])
+  windows <- plan_windows(rows, source, options)
+  strata <- split_strata(rows, source, options)
+  listed <- list_parts(rows, windows)
+  for (i in seq_along(strata)[!is.null(windows)]) {
+    strata[[i]]$windows <- stratum_windows(windows, rows, strata[[i]]$members, source$survey)
+  }
+  fits <- new_parts(rows, strata, listed$parts, source, options, threads)
+  source$undetected <- rows$undetected
+  if (is.null(listed$keys)) {
+    return(finish_parts(list(replace(fits[[1]], c("source", "call"), list(source, call))), threads)[[1]])
   }
 
-  fits <- lapply(seq_len(nrow(parts)), function(i) part_or_reason(make(i)))
-  names(fits) <- parts$label
-  failed <- vapply(Filter(is.character, fits), identity, "")
-  reasons <- paste0("Stratum ", names(failed), ": ", failed, recycle0 = TRUE)
-  if (length(failed) == length(fits)) {
-    abort("strata", "No stratum could be fitted.", utils::head(reasons, 5))
+  names(fits) <- listed$parts$label
+  wet <- rows$complete[rows$is_wet[rows$complete]]
+  f <- new_object("compmix_strata", options, list(
+    call = call, dropped = rows$undecided + length(rows$row) - length(rows$complete),
+    fits = Filter(is.list, fits), failed = vapply(Filter(is.character, fits), identity, ""),
+    strata = listed$keys, parts = listed$parts,
+    source = c(source, list(keys = rows$keys, windows = lapply(strata, function(stratum) stratum$windows),
+                            nobs = count_used(rows, strata, listed$parts[vapply(fits, is.list, NA), ]))),
+    episodes = list(row = rows$row[wet], levels = lapply(rows$levels, take, wet),
+                    stratum = rows$stratum[wet], along = rows$along[wet])
+  ))
+  noun <- part_noun(f)
+  reasons <- paste0(noun[["title"]], " ", names(f$failed), ": ", f$failed, recycle0 = TRUE)
+  if (length(f$fits) == 0) {
+    abort("strata", paste("No", noun[["one"]], "could be fitted."), utils::head(reasons, 5))
   }
-  fits <- finish_parts(Filter(is.list, fits), threads, "Stratum")
-  if (length(failed) > 0) {
-    warn("strata", paste(counted(length(failed), "stratum", "strata"), "could not be fitted."),
+  f$fits <- finish_parts(f$fits, threads, noun[["title"]])
+  if (length(reasons) > 0) {
+    warn("strata", paste(counted(length(reasons), noun[["one"]], noun[["many"]]), "could not be fitted."),
          first_lines(reasons))
   }
-  wet <- rows$complete[rows$is_wet[rows$complete]]
-  source$nobs <- sum(vapply(fits, nobs, 0L))
-  new_object("compmix_strata", options, list(
-    call = call, dropped = rows$undecided + length(rows$row) - length(rows$complete),
-    fits = fits, failed = failed,
-    strata = rows$keys, parts = parts, source = source,
-    episodes = list(row = rows$row[wet], levels = lapply(rows$levels, take, wet),
-                    stratum = rows$stratum[wet])
-  ))
+  f
+}
+
+# The observations of the strata that have a fitted part. Markers and windows share them.
+count_used <- function(rows, strata, fitted) {
+  members <- unlist(lapply(strata[unique(fitted$stratum)], function(stratum) stratum$members))
+  if (is.null(rows$count)) length(members) else sum(rows$count[members])
 }

@@ -1,59 +1,62 @@
 # A figure is a list of panels, described once here, and drawn by draw() or by as_ggplot().
 
-# One kind of mark, as a list of one layer so that layers join with c(). The kinds, with their data:
-# "line" and "point" (x, y), "band" (x, lower, upper), "bar" (x, xend, y), "range" (x, xend, y).
-# A `series` is named in the legend, and `style` picks its colour and line type.
+# One kind of mark, as a list of layers so that layers join with c(). The kinds, with their data:
+# "line", "guide", "point" and "ring" (x, y), "band" (x, lower, upper), "bar" and "range" (x, xend,
+# y). A `series` is named in the legend, and `style` picks its colour and line type. A line or a
+# band breaks where a value is missing.
 layer <- function(kind, ..., series = NA_character_, style = 1) {
-  if (any(lengths(list(...)) == 0)) return(list())
-  data <- data.frame(...)
-  data <- data[Reduce(`&`, lapply(data, is.finite)), , drop = FALSE]
-  if (nrow(data) == 0) return(list())
-  list(list(kind = kind, data = data, series = series, style = style))
+  columns <- lapply(list(...), as.double)
+  if (any(lengths(columns) == 0)) return(list())
+  columns <- lapply(columns, rep_len, max(lengths(columns)))
+  is_drawn <- Reduce(`&`, lapply(columns, is.finite))
+  runs <- if (kind %in% c("line", "band")) cumsum(!is_drawn) else integer(length(is_drawn))
+  lapply(unique(runs[is_drawn]), function(run) {
+    data <- list2DF(lapply(columns, `[`, is_drawn & runs == run))
+    list(kind = kind, data = data, series = series, style = style)
+  })
 }
 
-# `rows` names the positions 1, 2, ... of the vertical axis.
-panel <- function(title, xlab, ylab, ..., xlim = NULL, ylim = NULL, log_x = FALSE, rows = NULL) {
+# `rows` names the positions 1, 2, ... of the vertical axis. `x_shape` makes the horizontal one dates.
+panel <- function(title, xlab, ylab, ..., xlim = NULL, ylim = NULL, log_x = FALSE, log_y = FALSE,
+                  rows = NULL, square = FALSE, x_shape = NULL) {
   layers <- c(list(), ...)
-  span <- function(columns, otherwise) {
-    values <- unlist(lapply(layers, function(layer) layer$data[names(layer$data) %in% columns]))
-    if (length(values) == 0) otherwise else range(values)
+  span <- function(columns, is_log) {
+    values <- unlist(lapply(layers, function(layer) .subset(layer$data, names(layer$data) %in% columns)))
+    if (length(values) == 0) c(0, 1) + is_log else range(values)
   }
   list(
-    title = title, xlab = xlab, ylab = ylab, layers = layers, log_x = log_x, rows = rows,
-    xlim = if (is.null(xlim)) span(c("x", "xend"), c(0, 1)) else xlim,
-    ylim = if (is.null(ylim)) span(c("y", "lower", "upper"), c(0, 1)) else ylim
+    title = title, xlab = xlab, ylab = ylab, layers = layers, log_x = log_x, log_y = log_y,
+    rows = rows, square = square, x_shape = if (inherits(x_shape, c("Date", "POSIXct"))) x_shape,
+    xlim = xlim %||% span(c("x", "xend"), log_x), ylim = ylim %||% span(c("y", "lower", "upper"), log_y)
   )
 }
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Line types differ too.
-style_colour <- function(style) {
-  colours <- c("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00")
-  colours[(style - 1) %% length(colours) + 1]
-}
-
-style_line <- function(style) {
-  lines <- c("solid", "42", "12", "1242", "82")
-  lines[(style - 1) %% length(lines) + 1]
-}
+style_colours <- c("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00")
+style_lines <- c("solid", "42", "12", "1242", "82")
+for_style <- function(values, style) values[(style - 1) %% length(values) + 1]
 
 bar_colours <- c(fill = "grey85", border = "white")
 guide_colour <- "grey55"
+ring_shape <- 21
 band_opacity <- 0.2
 empty_panel_text <- "Not defined for this fit"
+most_panels <- 12
 
-# The names of the series in `layers`, with their styles.
-legend_styles <- function(layers) {
-  series <- vapply(layers, function(layer) layer$series, "")
-  styles <- vapply(layers, function(layer) as.double(layer$style), 0)
-  stats::setNames(styles, series)[!is.na(series) & !duplicated(series)]
+# The series in `layers`, each with its style and its kind of mark.
+legend_entries <- function(layers) {
+  field <- function(name, type) vapply(layers, function(layer) layer[[name]], type)
+  series <- field("series", "")
+  keep <- !is.na(series) & !duplicated(series)
+  list2DF(list(series = series[keep], style = field("style", 0)[keep], kind = field("kind", "")[keep]))
 }
 
 # A right-continuous step function's corners, from a table whose first column is the position.
 stepped <- function(table) {
   rows <- rep(seq_len(nrow(table)), each = 2)
-  steps <- table[utils::head(rows, -1), ]
+  steps <- lapply(table, `[`, utils::head(rows, -1))
   steps[[1]] <- table[[1]][rows[-1]]
-  steps
+  list2DF(steps)
 }
 
 # The column `name` of a table as a line against its first column, over its band if it has one.
@@ -65,18 +68,63 @@ curve_layers <- function(table, name, series = NA_character_, style = 1) {
   )
 }
 
-# A panel for each term of an estimates table, with a row for each label.
-forest_figure <- function(table, labels) {
+check_panel_count <- function(count) {
+  check_limit(count, most_panels, "The number of panels",
+              "Plot some rows of the table, or one part from the fit's `$fits`.")
+}
+
+# `make(rows, title)` for the rows of each part of a table, whose keys come before `first_result`.
+keyed_panels <- function(table, first_result, title, make) {
+  table <- as.data.frame(table)
+  titles <- row_labels(table, first_result) %||% rep(title, nrow(table))
+  check_panel_count(length(unique(titles)))
+  lapply(unique(titles), function(title) make(table[titles == title, , drop = FALSE], title))
+}
+
+term_titles <- c(lambda = "lambda: cases in the wet group", p = "p: zeros among non-cases")
+
+# Estimates with their intervals, in a row for each label. Each of `groups` has its own colour.
+forest_panel <- function(table, labels, title, xlab, groups = NULL, xlim = NULL, guide = NULL) {
   rows <- rev(unique(labels))
-  titles <- c(lambda = "lambda: cases in the wet group", p = "p: zeros among non-cases")
+  series <- unique(groups %||% NA_character_)
+  marks <- function(name, style) {
+    own <- if (is.null(groups)) TRUE else groups == name
+    y <- match(labels[own], rows) + 0.7 * ((length(series) + 1) / 2 - style) / length(series)
+    c(layer("range", x = table$conf.low[own], xend = table$conf.high[own], y = y, style = style),
+      layer("point", x = table$estimate[own], y = y, series = name, style = style))
+  }
+  panel(title, xlab, "", layer("guide", x = guide, y = c(0.5, length(rows) + 0.5)),
+        do.call(c, unname(Map(marks, series, seq_along(series)))),
+        xlim = xlim, ylim = c(0.5, length(rows) + 0.5), rows = rows)
+}
+
+# A panel for each term of an estimates table.
+forest_figure <- function(table, labels, groups = NULL) {
   lapply(unique(table$term), function(term) {
-    own <- table[table$term == term, ]
-    y <- match(labels[table$term == term], rows)
-    panel(
-      titles[[term]], "Share", "",
-      layer("range", x = own$conf.low, xend = own$conf.high, y = y),
-      layer("point", x = own$estimate, y = y),
-      xlim = c(0, 1), ylim = c(0.5, length(rows) + 0.5), rows = rows
-    )
+    own <- table$term == term
+    forest_panel(as.data.frame(table)[own, ], labels[own], term_titles[[term]], "Share", groups[own],
+                 xlim = c(0, 1))
   })
+}
+
+# The column `name` against the variable `along`, with a band and a colour for each stratum.
+along_panel <- function(table, along, name, title, ylab, ...) {
+  strata <- table[["stratum"]] %||% rep(NA_character_, nrow(table))
+  curve <- function(stratum, style) {
+    own <- table[strata %in% stratum, c(along, intersect(c(name, end_columns(name)), names(table)))]
+    own <- own[order(own[[1]]), ]
+    is_known <- is.finite(own[[name]])
+    is_alone <- is_known & !c(FALSE, utils::head(is_known, -1)) & !c(is_known[-1], FALSE)
+    c(curve_layers(own, name, stratum, style),
+      layer("point", x = own[[1]][is_alone], y = own[[name]][is_alone], style = style))
+  }
+  panel(title, along, ylab, do.call(c, unname(Map(curve, unique(strata), seq_along(unique(strata))))),
+        xlim = range(as.double(table[[along]])), x_shape = table[[along]][0], ...)
+}
+
+# `make(rows, title)` once, or for each marker if the table has several.
+marker_panels <- function(table, title, make) {
+  markers <- as.character(table[["marker"]] %||% rep(title, nrow(table)))
+  check_panel_count(length(unique(markers)))
+  lapply(unique(markers), function(marker) make(table[markers == marker, , drop = FALSE], marker))
 }

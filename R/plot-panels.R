@@ -1,15 +1,15 @@
-# The panels of plot.compmix(). Each function takes the fit and the `view` that fit_figure() makes.
+# The panels of plot.compmix(). Each function takes a part and the `view` that fit_panels() makes.
 
 level_panel <- function(view, title, ylab, ..., ylim = c(0, 1)) {
-  panel(title, view$xlab, ylab, ..., xlim = view$range, ylim = ylim, log_x = TRUE)
+  panel(title, view$xlab, ylab, ..., xlim = view$xlim, ylim = ylim, log_x = view$log_x)
 }
 
 cdf_panels <- function(fit, view) {
-  steps <- function(fit) stepped(curves(fit, view$steps, "cdf", view$interval, view$level))
+  steps <- function(fit) stepped(curves(fit, view$steps, "cdf", view$interval, view$level, positions = view$x))
   own <- steps(fit)
-  plug_in <- if (fit$method != "binomial") steps(solve_fit(with_method(fit, "binomial")))
+  plug_in <- if (fit$method != "binomial") view$once("plug_in", steps(plug_in_fit(fit)))
   one <- function(name, title) {
-    ends <- if (view$interval == "none") name else paste0(name, c("_lower", "_upper"))
+    ends <- if (view$interval == "none") name else end_columns(name)
     dashes <- function(end) {
       layer("line", x = plug_in$level, y = plug_in[[end]], series = "plug-in", style = 2)
     }
@@ -21,27 +21,36 @@ cdf_panels <- function(fit, view) {
   list(one("F1", "F1: non-cases"), one("F2", "F2: cases"))
 }
 
-# Bars of equal width in the log level, scaled as a density of the log level.
-histogram <- function(levels, counts, range) {
+# The binomial estimate, ready for percentile bands but with no replicates of its own.
+plug_in_fit <- function(fit) {
+  point <- solve_fit(replace(with_method(fit, "binomial"), c("boot", "pass"), list(0, NULL)))
+  point$options$interval <- "percentile"
+  replace(point, "boot", fit$boot)
+}
+
+# Bars of equal width in the log level, scaled as a density on the axis.
+histogram <- function(fit, counts, range) {
   if (sum(counts) == 0) return(list())
   bars <- min(max(round(2 * sum(counts)^(1 / 3)) + 4, 8), 40)
   edges <- seq(log(range[1]), log(range[2]), length.out = bars + 1)
-  bar <- factor(findInterval(log(levels), edges, all.inside = TRUE), seq_len(bars))
-  heights <- as.vector(tapply(counts, bar, sum, default = 0)) / (sum(counts) * diff(edges))
-  layer("bar", x = exp(edges[-(bars + 1)]), xend = exp(edges[-1]), y = heights)
+  bar <- numbered(findInterval(log(fit$tally$levels), edges, all.inside = TRUE), bars)
+  heights <- vapply(split(counts, bar), sum, 0) / (sum(counts) * user_widths(diff(edges), fit$options))
+  edges <- from_levels(exp(edges), fit$options)
+  layer("bar", x = edges[-(bars + 1)], xend = edges[-1], y = heights)
 }
 
 # weight * values, where a curve that is undefined has no weight.
 weighted <- function(weight, values) if (weight == 0) 0 else weight * values
 
 density_panels <- function(fit, view) {
-  densities <- curves(fit, view$smooth, "density")
+  densities <- view$once("densities", curves(fit, view$smooth, "density", positions = view$x))
   star <- lambda_star(fit)
+  names <- if (is_ct(fit$options)) c("Detected,", "Density") else c("Positive levels,", "Density of the log level")
   one <- function(group, density) {
-    bars <- histogram(fit$tally$levels, fit$tally[[group]], view$range)
+    bars <- histogram(fit, fit$tally[[group]], view$range)
     panel <- level_panel(
-      view, paste("Positive levels,", group_label(fit, group)), "Density of the log level", bars,
-      if (length(bars) > 0) layer("line", x = view$smooth, y = density), ylim = NULL
+      view, paste(names[1], group_label(fit, group)), names[2], bars,
+      if (length(bars) > 0) layer("line", x = densities$level, y = density), ylim = NULL
     )
     panel$ylim[1] <- 0
     panel
@@ -51,25 +60,23 @@ density_panels <- function(fit, view) {
 }
 
 posterior_panels <- function(fit, view) {
-  at <- view$smooth[view$smooth >= fit$options$lod]
-  table <- curves(fit, at, "posterior", view$pointwise, view$level, view$monotone)
+  table <- curves(fit, view$smooth, "posterior", view$pointwise, view$level, view$monotone, view$x)
   list(level_panel(view, "Probability of a case", "Posterior probability",
                    curve_layers(table, "posterior")))
 }
 
+# On large data the observed and fitted curves lie on top of each other, so this is their difference.
 wet_fit_panels <- function(fit, view) {
-  cdfs <- curves(fit, view$steps, "cdf")
-  lambda <- fit$estimate$lambda
-  p <- fit$estimate$p
-  counts <- cumsum(c(fit$tally$zeros[2], fit$tally$wet))
-  table <- stepped(data.frame(
-    level = view$steps,
-    observed = counts[findInterval(view$steps, fit$tally$levels) + 1] / max(counts),
-    fitted = (1 - lambda) * (p + weighted(1 - p, cdfs$F1)) + weighted(lambda, cdfs$F2)
-  ))
+  check <- view$once("check", run_check(fit, level = view$chance))
+  residuals <- check$residuals[findInterval(curve_levels(view$steps, "cdf", fit$options), check$levels) + 1]
+  # On the Ct scale the cumulative shares run from the other end.
+  table <- stepped(data.frame(view$x(view$steps), y = if (is_ct(fit$options)) -residuals else residuals))
+  reach <- 1.1 * max(abs(residuals), check$reach, 1e-3, na.rm = TRUE)
   list(level_panel(
-    view, paste("Fit to", group_label(fit, "wet")), "Cumulative probability, with zeros",
-    curve_layers(table, "fitted", "fitted"), curve_layers(table, "observed", "observed", 2)
+    view, paste0("Fit to ", group_label(fit, "wet"), ", with the ", percent(view$chance), " range of chance"),
+    "Observed less fitted cdf",
+    layer("band", x = view$xlim, lower = -check$reach, upper = check$reach, style = 4),
+    layer("guide", x = view$xlim, y = 0), curve_layers(table, "y"), ylim = c(-reach, reach)
   ))
 }
 
@@ -79,28 +86,44 @@ accuracy_layers <- function(table) {
 }
 
 cutoff_panels <- function(fit, view) {
-  table <- stepped(accuracy(fit, view$steps, inclusive = FALSE, view$level))
-  best <- query(fit, "best_cutoff", "cutoff", inclusive = TRUE, level = view$level)
+  table <- stepped(accuracy(fit, view$steps, inclusive = is_ct(fit$options), view$level))
+  best <- with_user_cutoffs(query(fit, "best_cutoff", "cutoff", inclusive = TRUE, level = view$level),
+                            fit$options)
+  ends <- pmin(pmax(c(best$cutoff_lower, best$cutoff_upper), view$xlim[1]), view$xlim[2])
   list(level_panel(
     view, "Accuracy of a cut-off", "Probability",
     accuracy_layers(table),
     layer("line", x = best$cutoff, y = 0:1, series = "Youden", style = 3),
-    layer("range", x = best$cutoff_lower, xend = best$cutoff_upper, y = 0, style = 3)
+    layer("range", x = ends[1], xend = ends[2], y = 0, style = 3)
   ))
 }
 
 roc_panels <- function(fit, view) {
-  table <- accuracy(fit, c(0, view$steps))
-  area <- query(fit, "roc_area", "auc", level = view$level)
+  table <- accuracy(fit, c(0, sort(view$steps)))
+  area <- area_under_roc(fit, view$level)
   title <- paste("ROC area", decimals(area$auc, 3))
   if (isTRUE(area$auc_lower >= 0)) {
-    title <- sprintf("%s (%.3f to %.3f)", title, area$auc_lower, area$auc_upper)
+    title <- paste0(title, " (", decimals(area$auc_lower, 3), " to ", decimals(area$auc_upper, 3), ")")
   }
   best <- choose_cutoff(fit)
-  roc <- layer("line", x = 1 - table$specificity, y = table$sensitivity)
   list(panel(
-    title, "1 - specificity", "Sensitivity", roc,
+    title, "1 - specificity", "Sensitivity", layer("line", x = 1 - table$specificity, y = table$sensitivity),
     layer("point", x = 1 - best$specificity, y = best$sensitivity, style = 3),
-    xlim = c(0, 1), ylim = c(0, 1)
+    xlim = c(0, 1), ylim = c(0, 1), square = TRUE
+  ))
+}
+
+balance_panels <- function(fit, view) {
+  table <- fit$design$balance$differences
+  if (is.null(table)) abort("argument", "The balance plot is for a fit with `adjust`.")
+  y <- rev(seq_len(nrow(table)))
+  reach <- max(0.1, abs(c(table$before, table$after)), na.rm = TRUE)
+  ylim <- c(0.5, nrow(table) + 0.5)
+  list(panel(
+    "Balance among the zeros", "Standardised difference, wet less dry", "",
+    layer("guide", x = 0, y = ylim),
+    layer("ring", x = table$before, y = y, series = "before", style = 2),
+    layer("point", x = table$after, y = y, series = "after"),
+    xlim = c(-reach, reach), ylim = ylim, rows = rev(table$term)
   ))
 }

@@ -46,32 +46,49 @@ autoplot.compmix <- function(object, which = c("cdf", "density", "posterior"), #
   as_ggplot(fit_figure(object, which, interval, level, monotone, xlab), ...)
 }
 
-fit_figure <- function(fit, which, interval, level, monotone, xlab) {
-  fit <- open_fit(fit)
+fit_figure <- function(f, which, interval, level, monotone, xlab) {
+  f <- open_fit(f)
   makers <- list(cdf = cdf_panels, density = density_panels, posterior = posterior_panels,
                  fit = wet_fit_panels, cutoffs = cutoff_panels, roc = roc_panels,
                  balance = balance_panels)
-  which <- check_choice(which, "which", names(makers), several = TRUE)
-  if (is.null(xlab)) xlab <- paste(fit$source$labels[["level"]], "(log scale)")
-  if (!is.character(xlab) || length(xlab) != 1) bad_argument("xlab", "a string", xlab)
+  makers <- unname(makers[check_choice(which, "which", names(makers), several = TRUE)])
+  if (!is.null(xlab) && (!is.character(xlab) || length(xlab) != 1)) bad_argument("xlab", "a string", xlab)
   check_interval(interval)
-  check_level(level)
-  if (fit$boot == 0) interval <- "none"
-  view <- c(level_axis(fit), list(
-    xlab = xlab, interval = interval, level = if (interval != "none") level,
+  if (f$boot == 0) interval <- "none"
+  view <- list(
+    interval = interval, chance = check_level(level), level = if (interval != "none") level,
     pointwise = if (interval == "none") "none" else "confidence",
     monotone = check_flag(monotone, "monotone")
-  ))
-  do.call(c, lapply(unname(makers[which]), function(make) make(fit, view)))
+  )
+  fits <- part_fits(f)
+  check_panel_count(length(fits) * length(makers))
+  view$xlab <- xlab %||% paste0(if (has_markers(f)) c("level", "Ct")[1 + is_ct(f$options)] else f$source$labels[["level"]],
+                                if (!is_ct(f$options)) " (log scale)")
+  panels <- lapply(fits, fit_panels, makers, view)
+  titled <- function(panel, label) replace(panel, "title", paste0(label, ": ", panel$title))
+  if (has_parts(f)) panels <- Map(function(own, label) lapply(own, titled, label), panels, names(fits))
+  do.call(c, unname(panels))
 }
 
-# The axis's `range`, with `smooth` positions for curves and `steps` for step functions.
+fit_panels <- function(fit, makers, view) {
+  # The panels are described twice, so what needs no pass over the resamples is kept.
+  kept <- new.env()
+  view <- c(view, level_axis(fit), once = function(name, value) kept[[name]] <- kept[[name]] %||% value)
+  in_one_pass(fit, view$level, function(fit) do.call(c, lapply(makers, function(make) make(fit, view))))
+}
+
+# The `range` of levels, with `smooth` levels for curves and `steps` for step functions, from left
+# to right. `x()` places levels on the axis.
 level_axis <- function(fit) {
   levels <- fit$tally$levels
-  observed <- log(if (length(levels) > 0) range(levels) else c(1, 10))
-  margin <- if (observed[1] < observed[2]) 0.03 * diff(observed) else 1
-  logs <- pmin(pmax(observed + c(-margin, margin), -744), 709.7)
+  observed <- log(if (length(levels) > 0) range(levels) else to_levels(c(1, 10), fit$options))
+  margin <- if (observed[1] != observed[2]) 0.03 * diff(observed) else 1
+  logs <- sort(pmin(pmax(observed + c(-margin, margin), -707), 709))
   smooth <- exp(seq(logs[1], logs[2], length.out = 120))
   some <- levels[unique(round(seq(1, length(levels), length.out = min(length(levels), 600))))]
-  list(range = exp(logs), smooth = smooth, steps = sort(unique(c(smooth, some))))
+  is_log <- !is_ct(fit$options)
+  x <- function(levels) from_levels(levels, fit$options)
+  list(range = exp(logs), xlim = sort(x(exp(logs))), x = x, log_x = is_log,
+       smooth = sort(smooth[smooth >= level_floor(fit$options)], !is_log),
+       steps = sort(unique(c(smooth, some)), !is_log))
 }

@@ -56,32 +56,22 @@ predict.compmix <- function(object, newdata, type = "posterior", interval = "non
   object <- open_fit(object)
   check_prediction(type, interval, level, monotone)
   if (interval != "none") need_replicates(object)
-  evaluate <- function(fit, levels) curves(fit, levels, type, interval, level, monotone)
   newdata <- if (!missing(newdata)) newdata
   rows <- if (is.null(newdata)) object$episodes else new_rows(object, newdata)
+  evaluate <- function(fit, levels) curves(fit, levels, type, interval, level, monotone)
   if (has_parts(object) && !is.null(newdata) && !is.data.frame(newdata)) {
     return(each_part(object, evaluate, rows$levels[[1]]))
   }
-  table <- by_own_part(object, rows, evaluate)
-  if (type == "density" && !has_parts(object)) {
-    attr(table, "bandwidth") <- unlist(query(object, "bandwidths", c("h1", "h2")))
+  tables <- lapply(seq_along(rows$levels), by_own_part, object, rows, evaluate)
+  if (type == "posterior" && interval == "none") {
+    values <- lapply(tables, function(table) table$posterior)
+    return(if (has_markers(object)) do.call(cbind, stats::setNames(values, marker_names(object))) else values[[1]])
   }
-  if (type == "posterior" && interval == "none") table$posterior else table
-}
-
-# The curves at each row's level, from the part that the row belongs to.
-by_own_part <- function(f, rows, evaluate) {
-  levels <- rows$levels[[1]]
-  fits <- all_parts(f)
-  part <- rows$stratum %||% rep(1L, length(levels))
-  members <- split(seq_along(part), numbered(part, length(fits)))
-  is_fitted <- lengths(fits) > 0
-  tables <- Map(function(fit, own) evaluate(fit, levels[own]), fits[is_fitted], members[is_fitted])
-  places <- replace(rep(NA_integer_, length(part)), unlist(members[is_fitted], use.names = FALSE),
-                    seq_len(sum(lengths(members[is_fitted]))))
-  table <- list2DF(lapply(stack_rows(tables), function(column) column[places]))
-  table$level <- levels
-  with_keys(f, part, table)
+  table <- stack_rows(tables)
+  if (type == "density" && !has_parts(object)) {
+    attr(table, "bandwidth") <- user_widths(unlist(query(object, "bandwidths", c("h1", "h2"))), object$options)
+  }
+  table
 }
 
 curve_names <- list(posterior = "posterior", cdf = c("F1", "F2"), density = c("g1", "g2"))
@@ -101,48 +91,39 @@ check_prediction <- function(type, interval, level, monotone) {
   }
 }
 
-# The levels of new rows and, if they come in a data frame, their strata.
-new_rows <- function(f, newdata) {
-  terms <- f$source$terms
-  if (is.data.frame(newdata) && !is.null(terms)) {
-    levels <- new_columns(terms$level, newdata)
-    strata <- new_columns(terms$by, newdata, "To predict in every stratum, pass a vector of levels.")
-    return(list(levels = lapply(levels, user_levels, f, "newdata"),
-                stratum = if (length(strata) > 0) match_strata(strata, f$strata)))
-  }
-  if (is.data.frame(newdata) && "level" %in% names(newdata)) newdata <- newdata[["level"]]
-  list(levels = list(user_levels(newdata, f, "newdata")))
-}
-
-# Levels that the user gives after the fit, in the fit's units.
-user_levels <- function(x, f, name) {
-  if (is.logical(x) && all(is.na(x))) x <- as.double(x)
-  shape <- f$source$terms$level[[1]]$shape %||% f$source$vectors$wet
-  as_levels(in_units(x, shape, name), name)
-}
-
-# A data frame of the curves at `levels`. Each distinct level is evaluated once.
-curves <- function(fit, levels, type, interval = "none", level = 0.95, monotone = FALSE) {
-  censored <- censor(levels, fit$options$lod)
-  at <- present(censored)
-  at_scores <- scores(fit$options$transform, at[at > 0])
+# A data frame of the curves at `levels`, on the user's scale. Each distinct level is evaluated once.
+curves <- function(fit, levels, type, interval = "none", level = 0.95, monotone = FALSE,
+                   positions = function(levels) as_recorded(levels, fit$options)) {
+  censored <- censor(levels, fit$options)
+  distinct <- present(censored)
+  at <- curve_levels(distinct, type, fit$options)
+  at_scores <- if (fit$method == "density_ratio" && type == "posterior") scores(fit$options, at[at > 0])
   table <- query(
     fit, type, curve_names[[type]], at = at, monotone = monotone,
     scores = if (!is.null(at_scores)) replace(at, at > 0, at_scores),
     level = if (interval == "confidence") level
   )
+  if (interval == "confidence" && is_widened(fit)) {
+    table <- widen_curves(table, fit, at, level, monotone)
+  }
   if (interval == "simultaneous") table <- add_simultaneous_bands(table, fit, level)
-  rows <- match(censored, at)
-  list2DF(c(list(level = levels), lapply(table, function(column) column[rows])))
+  table <- with_user_curves(table, type, fit$options)
+  list2DF(c(list(level = positions(levels)), lapply(table, `[`, match(censored, distinct))))
 }
 
 add_simultaneous_bands <- function(table, fit, level) {
-  # The upper end of a central interval at 2 * level - 1 is the `level` quantile.
-  reach <- query(fit, "distance", c("F1", "F2"), level = 2 * level - 1)
+  reach <- query(fit, "distance", c("F1", "F2"), level = level, tails = c(0, level))
   for (name in c("F1", "F2")) {
     half_width <- reach[[paste0(name, "_upper")]]
-    table[[paste0(name, "_lower")]] <- pmax(table[[name]] - half_width, 0)
-    table[[paste0(name, "_upper")]] <- pmin(table[[name]] + half_width, 1)
+    if (is_widened(fit) && isTRUE(half_width == 0)) {
+      half_width <- score_interval(0, share_sizes(fit)[[name]], level)[2]
+    }
+    # If the interval for lambda reaches 0, a few cases at any levels would fit the data.
+    is_open <- name == "F2" && is_calibrated(fit) && can_calibrate(fit, level) &&
+      calibrated_interval(fit, level)[1] == 0
+    if (is_open) half_width <- 1
+    table[[paste0(name, "_lower")]] <- pmax(table[[name]] - half_width, 0, na.rm = is_open)
+    table[[paste0(name, "_upper")]] <- pmin(table[[name]] + half_width, 1, na.rm = is_open)
   }
   table
 }

@@ -18,24 +18,28 @@
 #' @export
 profile.compmix <- function(fitted, lambda = NULL, ...) {
   check_dots(...)
-  fitted <- one_part(open_fit(fitted))
+  fitted <- open_fit(fitted)
   need_multinomial(fitted, "The profile")
-  if (is.null(lambda)) lambda <- sort(unique(c(0:49 / 50, fitted$estimate$lambda)))
-  lambda <- check_numbers(lambda, "lambda", "numbers from 0 to 1", is_share)
-  result <- call_core(core_profile, profile_plan(fitted), lambda,
+  if (!is.null(lambda)) lambda <- check_numbers(lambda, "lambda", "numbers from 0 to 1", is_share)
+  classed(each_part(fitted, profile_table, lambda), "compmix_profile")
+}
+
+profile_table <- function(fit, lambda) {
+  lambda <- lambda %||% sort(unique(c(0:49 / 50, fit$estimate$lambda)))
+  result <- call_core(core_profile, likelihood_plan(list(fit)), lambda,
                       task = "Profiling", total = length(lambda))
   if (!result$converged) warn("convergence", "The profile did not converge at every lambda.")
-  classed(data.frame(lambda, loglik = result$loglik), "compmix_profile")
+  data.frame(lambda, loglik = result$loglik)
 }
 
 profile_figure <- function(x) {
-  x <- x[is.finite(x$loglik), ]
-  x <- x[order(x$lambda), ]
-  best <- x[which.max(x$loglik), ]
-  list(panel(
-    "Profile of the likelihood", "lambda", "Multinomial log-likelihood", xlim = c(0, 1),
-    layer("line", x = x$lambda, y = x$loglik), layer("point", x = best$lambda, y = best$loglik)
-  ))
+  keyed_panels(x, "lambda", "Profile of the likelihood", function(x, title) {
+    x <- x[is.finite(x$loglik), ]
+    x <- x[order(x$lambda), ]
+    best <- x[which.max(x$loglik), ]
+    panel(title, "lambda", "Multinomial log-likelihood", xlim = c(0, 1),
+          layer("line", x = x$lambda, y = x$loglik), layer("point", x = best$lambda, y = best$loglik))
+  })
 }
 
 #' @rdname profile.compmix

@@ -1,8 +1,9 @@
 #' How lambda moves if the assumptions fail
 #'
-#' The model takes it that no case has level zero, and that the dry group holds no cases. The data
-#' cannot confirm either. This shows what lambda would be if they were false by given amounts.
+#' Shows what lambda would be if an assumption of [fit()] were false by a given amount. Intervals
+#' come from the fit's own resamples, and are of the kind that it asked for.
 #'
+#' @section Cases at level zero, and among the controls:
 #' Suppose that a share \eqn{\delta} of the cases has level zero, and that a share \eqn{\epsilon} of
 #' the dry group are cases. The wet group is then still a mixture of the dry group and the cases.
 #' Both groups keep their fitted distributions if the share of cases in the wet group is
@@ -13,65 +14,146 @@
 #' Values that the fitted shares of zeros rule out give `NA`: \eqn{\delta} above the wet group's
 #' share of zeros, or more positive cases in the dry group than it has positives.
 #'
-#' @param f A `compmix` object.
+#' @section Non-cases that differ between the groups:
+#' With `carriage` of \eqn{r}, the odds that a non-case is positive are \eqn{r} times as high in
+#' the wet group, as they may be in a wet season. The positive controls are weighted by \eqn{r},
+#' keeping their group's total, and the model is fitted again.
+#'
+#' With `fever_killing` of \eqn{\beta}, a fever from another cause multiplies a non-case's level by
+#' \eqn{\beta} (Lee and Small). The controls' levels are multiplied by \eqn{\beta}, `lod` is applied,
+#' and the model is fitted again. On the Ct scale, halving adds one cycle. Levels that were recorded
+#' in a few wide bands cannot be moved like this.
+#'
+#' The data can speak against these two. A row is `rejected` if [model_check()] rejects the model
+#' under its values, at `1 - level`. One that is not rejected is possible, not confirmed.
+#'
+#' @param f A result of [fit()].
 #' @param zero_cases A numeric vector of shares of true cases that have level zero.
-#' @param control_cases A numeric vector of shares of the dry group that are cases.
+#' @param control_cases A numeric vector of shares of the dry group that are cases. If `carriage` or
+#'   `fever_killing` is given, the default of this and of `zero_cases` is 0.
 #' @param level A number between 0 and 1, the confidence level.
+#' @param carriage A numeric vector of positive odds ratios; 1 is the model's.
+#' @param fever_killing A numeric vector of factors above 0 and up to 1; 1 is the model's.
 #' @param x,object The result of `sensitivity_analysis()`.
-#' @param ... For `plot()`, graphical parameters. Otherwise must be empty.
+#' @param digits A whole number of decimal places.
+#' @param ... For `plot()`, graphical parameters. Ignored by `print()`, and otherwise must be empty.
 #' @return A data frame of `zero_cases`, `control_cases`, `lambda`, `lambda_lower` and
-#'   `lambda_upper` for every combination, of class `compmix_sensitivity`. `plot()` returns `x`
-#'   invisibly, and `autoplot()` a ggplot.
-#' @seealso `plot(f, which = "fit")` in [plot.compmix()], for the fit to the wet group.
+#'   `lambda_upper` for every combination, of class `compmix_sensitivity`. `carriage` and
+#'   `fever_killing` each add their column if given, and the logical column `rejected`. `plot()`
+#'   returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examples
-#' f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data
+#' f <- fit(level ~ season, malaria_sim, cluster = child, boot = 200, seed = 1) # simulated data
 #' sensitivity_analysis(f, zero_cases = c(0, 0.05), control_cases = c(0, 0.1))
-#' plot(sensitivity_analysis(f))
+#' carriage <- sensitivity_analysis(f, carriage = c(1, 1.5, 2, 4))
+#' carriage
+#' plot(carriage)
 #' @export
 sensitivity_analysis <- function(f, zero_cases = 0:5 / 50, control_cases = c(0, 0.05, 0.1),
-                                 level = 0.95, ...) {
+                                 level = 0.95, ..., carriage = NULL, fever_killing = NULL) {
   check_dots(...)
-  f <- one_part(open_fit(f))
+  f <- open_fit(f)
   level <- check_level(level)
-  shares <- function(x, name) {
+  refitted <- Filter(Negate(is.null), list(
+    carriage = if (!is.null(carriage)) {
+      check_numbers(carriage, "carriage", "odds ratios from 1e-6 to 1e6", function(x) abs(log10(pmax(x, 0))) <= 6)
+    },
+    fever_killing = if (!is.null(fever_killing)) {
+      check_numbers(fever_killing, "fever_killing", "factors above 0 and up to 1", function(x) x > 0 & x <= 1)
+    }
+  ))
+  shares <- function(x, name, is_default) {
+    if (is_default && length(refitted) > 0) return(0)
     check_numbers(x, name, "shares from 0 to under 1", function(x) x >= 0 & x < 1)
   }
+  grid <- expand.grid(zero_cases = shares(zero_cases, "zero_cases", missing(zero_cases)),
+                      control_cases = shares(control_cases, "control_cases", missing(control_cases)))
+  classed(each_part(f, sensitivity_table, grid, expand.grid(refitted), level), "compmix_sensitivity")
+}
+
+sensitivity_table <- function(fit, grid, refitted, level) {
+  if (length(refitted) == 0) return(cbind(grid, moved_lambdas(fit, grid, level)))
+  stack_rows(lapply(seq_len(nrow(refitted)), function(i) {
+    values <- as.list(refitted[i, , drop = FALSE])
+    assumed <- do.call(under_assumption, c(list(fit), values))
+    if (is.character(assumed)) {
+      return(cbind(grid, values, lambda = NA_real_, lambda_lower = NA_real_, lambda_upper = NA_real_,
+                   rejected = NA))
+    }
+    table <- moved_lambdas(assumed, grid, level)
+    is_rejected <- run_check(assumed, max(null_samples(fit), 200))$p_value <= 1 - level
+    cbind(grid, values, table, rejected = is_rejected | is.na(table$lambda))
+  }))
+}
+
+# The part refitted under other assumptions (see assumption.rs), or why it cannot be.
+under_assumption <- function(fit, carriage = 1, fever_killing = 1) {
+  if (carriage == 1 && fever_killing == 1) return(fit)
+  observed <- fit$tally$levels
+  killed <- censor(observed * fever_killing, fit$options)
+  levels <- sort(unique(c(observed, killed[killed > 0])))
+  fit$assumption <- list(levels = levels, scores = scores(fit$options, levels), carriage = carriage,
+                         dry = match(killed, levels, 0L) + 1L, wet = match(observed, levels) + 1L)
+  part_or_reason(solve_fit(fit))
+}
+
+# lambda and its interval, for each row of `zero_cases` and `control_cases`.
+moved_lambdas <- function(fit, grid, level) {
+  lambda <- fit$estimate$lambda
+  p <- fit$estimate$p
+  lambdas <- interval_lambdas(fit, level)
+  own <- lambda_interval(fit, level)
   row <- function(zero_cases, control_cases) {
     moved <- function(lambda, p) {
       share <- ifelse(lambda * zero_cases == 0, lambda,
                       pmin(lambda * p / pmax(p - zero_cases, 0), 1))
       control_cases + (1 - control_cases) * share
     }
-    lambda <- f$estimate$lambda
-    p <- f$estimate$p
-    values <- c(moved(lambda, p), percentiles(moved(f$replicates[, 1], f$replicates[, 2]), level))
-    if (zero_cases > p * (1 - lambda) || control_cases * (1 - zero_cases) > 1 - p) values[] <- NA
-    data.frame(zero_cases, control_cases, lambda = values[1], lambda_lower = values[2],
-               lambda_upper = values[3])
+    is_ruled_out <- zero_cases > p * (1 - lambda) || control_cases * (1 - zero_cases) > 1 - p
+    if (is_ruled_out) return(rep(NA_real_, 3))
+    found <- estimate_row(moved(lambda, p), moved(lambdas, fit$replicates[, "p"]), level, fit)
+    ends <- c(found$conf.low, found$conf.high)
+    c(found$estimate, if (zero_cases == 0 || diff(ends) %in% 0) moved(own, p) else ends)
   }
-  grid <- expand.grid(shares(zero_cases, "zero_cases"), shares(control_cases, "control_cases"))
-  classed(stack_rows(Map(row, grid[[1]], grid[[2]])), "compmix_sensitivity")
+  values <- unname(mapply(row, grid$zero_cases, grid$control_cases))
+  data.frame(lambda = values[1, ], lambda_lower = values[2, ], lambda_upper = values[3, ])
 }
 
-# The assumption with more values runs along the axis, and the other makes the lines.
+assumption_titles <- c(
+  zero_cases = "Share of cases at level zero", control_cases = "Share of cases among controls",
+  carriage = "Odds ratio of carriage, wet to dry", fever_killing = "Factor by which fever cuts levels"
+)
+
+# The assumption with most values runs along the axis, and the others that vary make the lines.
 sensitivity_figure <- function(x) {
-  names <- c(zero_cases = "cases at level zero", control_cases = "cases among controls")
-  if (length(unique(x$control_cases)) > length(unique(x$zero_cases))) names <- rev(names)
-  x <- x[order(x[[names(names)[1]]]), ]
-  along <- x[[names(names)[1]]]
-  across <- x[[names(names)[2]]]
-  line <- function(value, style) {
-    rows <- across == value
-    series <- paste(percent(value), names[2])
-    c(if (style == 1) layer("band", x = along[rows], lower = x$lambda_lower[rows],
-                            upper = x$lambda_upper[rows]),
-      layer("line", x = along[rows], y = x$lambda[rows], series = series, style = style),
-      layer("point", x = along[rows], y = x$lambda[rows], style = style))
+  names <- intersect(names(assumption_titles), names(x))
+  if (length(names) == 0 || is.null(x[["lambda"]])) {
+    abort("argument", "The plot needs lambda, and the assumptions that it is for.")
   }
-  values <- sort(unique(across))
-  list(panel("If the assumptions fail", paste("Share of", names[1]), "lambda",
-             do.call(c, Map(line, values, seq_along(values)))))
+  counts <- vapply(x[names], function(values) length(unique(values)), 0)
+  along <- names[which.max(counts)]
+  varied <- setdiff(names[counts > 1], along)
+  keyed_panels(x, "zero_cases", "If the assumptions fail", function(x, title) {
+    x <- x[order(x[[along]]), ]
+    series <- do.call(paste, c(Map(paste, varied, lapply(x[varied], level_labels)), sep = ", "))
+    if (length(varied) == 0) series <- rep(NA_character_, nrow(x))
+    is_rejected <- (x[["rejected"]] %||% logical(nrow(x))) %in% TRUE
+    line <- function(name, style) {
+      rows <- series %in% name
+      table <- x[rows, c(along, "lambda", if (style == 1) end_columns("lambda"))]
+      points <- function(kind, keep, ...) {
+        layer(kind, x = x[[along]][rows & keep], y = x$lambda[rows & keep], style = style, ...)
+      }
+      c(curve_layers(table, "lambda", name, style), points("point", !is_rejected),
+        points("ring", is_rejected, series = "rejected by the data"))
+    }
+    panel(title, assumption_titles[[along]], "lambda",
+          do.call(c, unname(Map(line, unique(series), seq_along(unique(series))))))
+  })
 }
+
+#' @rdname sensitivity_analysis
+#' @export
+print.compmix_sensitivity <- function(x, digits = 3, ...) print_results(x, digits)
 
 #' @rdname sensitivity_analysis
 #' @export

@@ -40,7 +40,8 @@ simulate.compmix <- function(object, nsim = 1, seed = NULL, ...) {
     function(size) object$tally$levels[findInterval(stats::runif(size), cdf) + 1]
   }
   draw <- function(i) {
-    mixture(estimate$lambda * is_wet, estimate$p, from(estimate$F1), from(estimate$F2))
+    levels <- mixture(estimate$lambda * is_wet, estimate$p, from(estimate$F1), from(estimate$F2))
+    as_recorded(levels, object$options)
   }
   sets <- list2DF(stats::setNames(lapply(seq_len(nsim), draw), paste0("sim_", seq_len(nsim))))
   group <- factor(is_wet, c(FALSE, TRUE), c("dry", "wet"))

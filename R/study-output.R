@@ -39,6 +39,18 @@ print.compmix_study <- function(x, digits = 3, ...) {
   invisible(x)
 }
 
+# Bound studies keep only what is true of them all.
+#' @export
+rbind.compmix_study <- function(...) {
+  studies <- Filter(Negate(is.null), list(...))
+  bound <- rbind.data.frame(...)
+  for (name in c("reps", "seed")) {
+    values <- unique(lapply(Filter(is.list, studies), attr, name))
+    attr(bound, name) <- if (length(values) == 1) values[[1]]
+  }
+  structure(bound, problems = stack_rows(lapply(studies, attr, "problems")))
+}
+
 setting_index <- function(x) {
   keys <- do.call(paste, unname(as.list(x)[setting_columns]))
   match(keys, unique(keys))

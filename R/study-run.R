@@ -18,30 +18,25 @@ uses_workers <- function() is_installed("future.apply") && !inherits(future::pla
 run_tasks <- function(tasks, study, scenarios, threads) {
   on_workers <- uses_workers()
   if (is.null(threads)) threads <- if (on_workers) 1 else getOption("compmix.threads")
-  run <- function() {
-    advance <- study_progress(length(tasks), environment())
-    if (!on_workers) return(lapply(tasks, run_task, study, scenarios, threads, advance))
-    # Each data set has its own seed, so future is told to leave the generator alone.
-    needs <- future::getGlobalsAndPackages(unlist(scenarios), envir = globalenv())
-    future.apply::future_lapply(tasks, run_task, study, scenarios, threads, advance,
-                                future.seed = NULL, future.globals = as.list(needs$globals),
-                                future.packages = c("compmix", needs$packages))
-  }
-  if (shows_progress() && is_installed("progressr")) {
-    progressr::with_progress(run(), enable = TRUE)
-  } else {
-    run()
-  }
+  show <- progress_bar("Simulating", length(tasks), environment())
+  # Only progressr can report from other processes, and only if the user asks for it.
+  advance <- if (is_installed("progressr")) progressr::progressor(length(tasks)) else invisible
+  run <- if (on_workers) on_future_workers(scenarios) else lapply
+  # Our own bar moves between rounds. Workers get several tasks each, so that few stand idle.
+  round_size <- if (!on_workers) 1 else if (shows_progress()) 4 * min(future::nbrOfWorkers(), 250) else Inf
+  rounds <- split(seq_along(tasks), (seq_along(tasks) - 1) %/% round_size)
+  do.call(c, lapply(unname(rounds), function(round) {
+    show(round[1] - 1)
+    run(tasks[round], run_task, study, scenarios, threads, advance)
+  }))
 }
 
-# A function to call after each of `steps` tasks. Only progressr can report from other processes.
-study_progress <- function(steps, frame) {
-  if (is_installed("progressr")) return(progressr::progressor(steps, envir = frame))
-  show <- progress_bar(if (!uses_workers()) "Simulating", steps, frame)
-  done <- 0
-  function() {
-    done <<- done + 1
-    show(done)
+# Each data set has its own seed, so future is told to leave the generator alone.
+on_future_workers <- function(scenarios) {
+  needs <- future::getGlobalsAndPackages(unlist(scenarios), envir = globalenv())
+  function(...) {
+    future.apply::future_lapply(..., future.seed = NULL, future.globals = as.list(needs$globals),
+                                future.packages = c("compmix", needs$packages))
   }
 }
 

@@ -31,7 +31,7 @@ summary.compmix <- function(object, level = 0.95, ...) {
   fits <- list(object)
   if (object$method != "binomial") fits[[2]] <- solve_fit(with_method(object, "binomial"))
   table <- methods_table(fits, level)
-  if (!is.null(object$design$balance)) {
+  if (is_adjusted(object$design)) {
     table <- rbind(table, cbind(method = "crude", estimates(crude_fit(object), level)))
   }
   coefficients <- as.matrix(estimates(object, level)[-1])
@@ -64,9 +64,9 @@ parameters_line <- function(fit) {
   values <- fit$parameters
   if (is.null(values)) return(NULL)
   if (is_bayesian(fit)) {
-    return(paste0("Classes: 0, ", toString(names(values)), "."))
+    return(paste0("Classes: ", paste(c(if (is_ct(fit$options)) "undetected" else "0", names(values)), collapse = list_mark()), "."))
   }
-  paste0("Model: ", toString(paste(names(values), "=", signif(values, 4))), ".")
+  paste0("Model: ", paste(names(values), "=", signif(values, 4), collapse = list_mark()), ".")
 }
 
 convergence_line <- function(fit) {
@@ -77,7 +77,7 @@ convergence_line <- function(fit) {
   }
   paste0(
     state, " after ", counted(fit$iterations, "step"), "; ",
-    if (fit$method == "multinomial") "l_M" else "log-likelihood", sprintf(" = %.2f", fit$loglik),
-    if (!is.na(fit$gap)) sprintf(" (gap to the global maximum: %.1g)", fit$gap), "."
+    if (fit$method == "multinomial") "l_M" else "log-likelihood", printed_as(" = %.2f", fit$loglik),
+    if (!is.na(fit$gap)) printed_as(" (gap to the global maximum: %.1g)", fit$gap), "."
   )
 }

@@ -11,11 +11,11 @@ data_cautions <- function(fit) {
   failed <- failed_replicates(fit)
   c(
     few_zeros = if (has_few_zeros) {
-      paste0("The dry group has ", counted(round(zeros[["dry"]], 1), "zero"),
+      paste0("The dry group has ", zeros_text(round(zeros[["dry"]], 1), fit$options),
              if (is_weighted(fit$design)) " in effect, once weighted", ", so lambda is poorly determined.")
     },
     no_wet_zeros = if (zeros[["wet"]] == 0) {
-      paste0("The wet group has no zeros, so lambda is 1",
+      paste0("The wet group has no ", zeros_word(fit$options), ", so lambda is 1",
              if (!is_bayesian(fit)) " and its percentile interval is degenerate", ".")
     },
     few_clusters = if (any(clusters < 20)) {
@@ -40,13 +40,18 @@ method_cautions <- function(fit) {
     inconsistent = if (fit$method == "empirical") {
       "The empirical likelihood estimator is inconsistent. It is here for comparison only."
     },
+    fallback = if (fit$options$interval == "calibrated" && fit$boot > 0 && !is_calibrated(fit)) {
+      paste0("Calibration needs the multinomial method and `boot` of ", samples_needed(0.95),
+             " or more, so the intervals are not calibrated.")
+    },
     separation = if (fit$method == "logistic" && is_separated(fit$tally)) {
-      "Separation: every positive wet level exceeds every dry one, so b and tau mean little."
+      paste0("Separation: ", if (is_ct(fit$options)) "every wet Ct is below" else "every positive wet level exceeds",
+             " every dry one, so b and tau mean little.")
     },
     boundary = switch(fit$estimate$caution,
       tau_at_bound = paste0("tau has run to its bound, ", signif(fit$parameters[["tau"]], 2),
                             ", so the logistic model suits these data poorly."),
-      slope_at_zero = "The slope b is at its bound, 0: the odds of wet do not rise with the level.",
+      slope_at_zero = "The slope b is at its bound, 0: the odds of wet do not rise with the quantity.",
       slope_at_bound = "The density ratio has become a step, so its slope is unbounded."
     )
   )
@@ -67,13 +72,6 @@ convergence_cautions <- function(fit) {
 }
 
 mixing_text <- function(fit) {
-  sprintf("R-hat at most %.3f, effective size at least %s",
+  printed_as("R-hat at most %.3f, effective size at least %s",
           max(fit$diagnostics$r_hat), commas(round(min(fit$diagnostics$ess))))
-}
-
-# The percentile interval under-covers near 0, and where few zeros carry the estimate.
-percentile_is_doubtful <- function(fit) {
-  if (fit$boot == 0 || is_bayesian(fit)) return(FALSE)
-  error <- stats::sd(fit$replicates[, "lambda"], na.rm = TRUE)
-  !isTRUE(fit$estimate$lambda > 4 * error) || any(fit$tally$zeros < 10)
 }

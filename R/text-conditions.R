@@ -14,7 +14,15 @@ warn <- function(kind, ...) warning(condition("warning", kind, c(...)))
 
 code <- function(name) paste0("`", name, "`")
 
-commas <- function(n) format(n, big.mark = ",", scientific = FALSE, trim = TRUE)
+# With a decimal comma, thousands are set off by a space, and numbers in a list by a semicolon.
+has_decimal_comma <- function() identical(getOption("OutDec"), ",")
+big_mark <- function() if (has_decimal_comma()) " " else ","
+list_mark <- function() if (has_decimal_comma()) "; " else ", "
+
+# sprintf(), with the user's decimal mark.
+printed_as <- function(format, ...) gsub(".", getOption("OutDec"), sprintf(format, ...), fixed = TRUE)
+
+commas <- function(n) format(n, big.mark = big_mark(), scientific = FALSE, trim = TRUE)
 
 counted <- function(n, one, many = paste0(one, "s")) paste(commas(n), if (n == 1) one else many)
 
@@ -47,6 +55,9 @@ described <- function(x) {
 
 # Valid UTF-8 whatever the bytes are, since string functions stop at anything else.
 as_text <- function(x) {
+  # A stratum's name must not depend on how numbers are printed.
+  old <- options(OutDec = ".")
+  on.exit(options(old))
   text <- enc2utf8(as.character(x))
   invalid <- !validUTF8(text)
   replace(text, invalid, iconv(text[invalid], "latin1", "ASCII", sub = "byte"))

@@ -1,8 +1,14 @@
 # Levels as people write them.
 
 level_labels <- function(levels) {
-  plain <- trimws(formatC(signif(levels, 6), format = "fg", digits = 6, big.mark = ","))
-  ifelse(levels == 0 | levels >= 1e-4 & levels < 1e9, plain, sprintf("%.3g", levels))
+  plain <- trimws(formatC(signif(levels, 6), format = "fg", digits = 6, big.mark = big_mark()))
+  ifelse(is.na(levels) | levels == 0 | abs(levels) >= 1e-4 & abs(levels) < 1e9, plain, printed_as("%.3g", levels))
+}
+
+# For a crowded axis: 10k for 10,000.
+short_labels <- function(levels) {
+  power <- ifelse(levels < 1e9, findInterval(levels, c(1e3, 1e6)), 0)
+  paste0(level_labels(levels / 1000^power), c("", "k", "M")[power + 1])
 }
 
 # At most about `most` round numbers within a positive `range`, spaced for a log scale.

@@ -4,7 +4,7 @@ say <- function(...) {
   for (paragraph in c(...)) writeLines(strwrap(paragraph, getOption("width"), exdent = 2))
 }
 
-decimals <- function(x, digits) ifelse(is.na(x), "NA", sprintf("%.*f", as.integer(digits), x))
+decimals <- function(x, digits) ifelse(is.na(x), "NA", printed_as("%.*f", as.integer(digits), x))
 
 check_digits <- function(digits) check_count(if (is.null(digits)) 3 else digits, "digits", 0, 20)
 
@@ -25,24 +25,46 @@ sample_lines <- function(fit) {
   counts <- group_counts(fit)
   group_line <- function(group) {
     paste0(group_label(fit, group), ": ", counted(counts[group, "size"], "observation"), ", ",
-           counted(counts[group, "zeros"], "zero"))
+           zeros_text(counts[group, "zeros"], fit$options))
   }
   c(group_line("dry"), group_line("wet"))
 }
 
 # What the fit made of its rows.
 reading_lines <- function(f) {
-  part <- part_fits(f)[[1]]
-  lod <- f$options$lod
-  c(dropped_line(f$dropped), if (lod > 0) paste("Levels below", level_labels(lod), "count as zero"),
-    survey_line(part$design$survey),
-    if (!is.null(part$design$balance)) paste("Adjusted for", part$design$balance$label))
+  fits <- part_fits(f)
+  lod <- level_labels(f$options$lod)
+  undetected <- f$source$undetected
+  adjustments <- vapply(fits, function(fit) fit$design$balance$label %||% "", "")
+  c(
+    dropped_line(f$dropped),
+    if (!is.null(f$options$undetected) && !is.null(undetected)) {
+      paste0(counted(undetected, "value"), " read as undetected",
+             if (length(f$options$undetected) > 0) paste0(" (", first_few(shown(f$options$undetected)), ")"))
+    },
+    if (is_ct(f$options)) paste0("Ct scale", if (f$options$lod > 0) paste(":", lod, "or more is undetected")),
+    if (!is_ct(f$options) && f$options$lod > 0) paste("Levels below", lod, "count as zero"),
+    survey_line(fits[[1]]$design$survey),
+    if (length(unique(adjustments)) > 1) {
+      paste0("Adjusted for ", toString(model_labels(attr(f$source$terms$adjust, "model"))),
+             ", but no marker for itself")
+    } else if (nzchar(adjustments[1])) {
+      paste("Adjusted for", adjustments[1])
+    }
+  )
+}
+
+parts_lines <- function(f) {
+  widths <- unlist(lapply(f$fits, function(fit) fit$design$bandwidth))
+  c(if (!is.null(f$source$keys)) paste("Strata of", toString(names(f$source$keys)[-1])),
+    if (length(widths) > 0) {
+      paste0("Along ", along_name(f), ", in windows of half-width ",
+             paste(unique(level_labels(signif(range(widths), 3))), collapse = " to "))
+    })
 }
 
 opening_lines <- function(f) {
-  c(heading(f),
-    if (has_parts(f)) paste0("Strata of ", toString(names(f$strata)[-1])) else sample_lines(f),
-    reading_lines(f))
+  c(heading(f), if (has_parts(f)) parts_lines(f) else sample_lines(f), reading_lines(f))
 }
 
 interval_heading <- function(fit, level) {
@@ -66,20 +88,31 @@ print_cells <- function(cells, rows) {
   cat("\n")
 }
 
-replicates_line <- function(fit, failed = failed_replicates(fit)) {
+replicates_line <- function(fits) {
+  fit <- fits[[1]]
   if (fit$boot == 0) return("No intervals, since boot = 0.")
   if (is_bayesian(fit)) return(paste0("Intervals from ", counted(fit$boot, "posterior draw"), "."))
+  failed <- sum(vapply(fits, failed_replicates, 0L))
+  calibrated <- vapply(fits, is_calibrated, NA)
   paste0(
-    "Percentile intervals from ", counted(fit$boot, "bootstrap replicate"),
+    if (any(calibrated)) "Intervals" else "Percentile intervals", " from ",
+    counted(fit$boot, "bootstrap replicate"),
     if (!is.null(fit$design$clusters)) " of whole clusters",
     if (!is.null(fit$design$survey)) " of the survey design",
-    if (failed > 0) paste0(", of which ", commas(failed), " had no estimate"), "."
+    if (failed > 0) paste0(", of which ", commas(failed), " had no estimate"),
+    if (all(calibrated)) {
+      ": calibrated for lambda and what follows from it, percentile for p"
+    } else if (any(calibrated)) {
+      ": calibrated where lambda's is marked *, and otherwise percentile"
+    }, "."
   )
 }
 
 advice_line <- function(fit) {
-  if (fit$method == "multinomial" && is.null(fit$design)) {
-    "lambda's interval may under-cover here: use confint(f, type = \"calibrated\")."
+  if (is_calibrated(fit) || !percentile_is_doubtful(fit)) return(NULL)
+  if (fit$method == "multinomial") {
+    paste0("lambda's interval may under-cover here: use confint(f, type = \"calibrated\")",
+           if (!can_calibrate(fit)) paste(", with boot of", samples_needed(0.95), "or more"), ".")
   } else {
     "lambda's percentile interval may under-cover here."
   }
@@ -87,11 +120,15 @@ advice_line <- function(fit) {
 
 closing_lines <- function(f) {
   fits <- part_fits(f)
-  advice <- lapply(fits, function(fit) if (percentile_is_doubtful(fit)) advice_line(fit))
+  advice <- lapply(fits, advice_line)
   notes <- lapply(fits, function(fit) paste0(if (has_parts(f)) "" else "Note: ", fit$notes, recycle0 = TRUE))
   c(
-    if (!has_parts(f)) "lambda: share of cases in the wet group. p: share of zeros among non-cases.",
-    replicates_line(fits[[1]], sum(vapply(fits, failed_replicates, 0L))),
+    if (!has_parts(f)) {
+      paste("lambda: share of cases in the wet group. p: share",
+            if (is_ct(f$options)) "undetected" else "of zeros", "among non-cases.")
+    },
+    if (has_markers(f)) "Each marker is fitted on its own, so the shares need not sum to one.",
+    replicates_line(fits),
     by_part(Map(c, advice, notes)),
     by_part(lapply(as.list(f$failed), function(reason) paste("not fitted.", reason)))
   )
@@ -105,16 +142,30 @@ by_part <- function(lines) {
   paste0(vapply(labels, first_few, "", separator = "; "), ": ", names(labels))
 }
 
+# A curve is shown at a few of its values.
+printed_parts <- function(f) {
+  if (!has_parts(f)) return(list(f))
+  count <- max(f$parts$window)
+  shown <- round(seq(1, count, length.out = if (nrow(f$parts) > count) 4 else 7))
+  fits <- f$fits[names(f$fits) %in% f$parts$label[count <= 10 | f$parts$window %in% shown]]
+  if (length(fits) > 0) fits else f$fits
+}
+
 # A row for each part, or for a plain fit a row for each term.
 print_estimates <- function(f, digits) {
-  fits <- part_fits(f)
+  fits <- printed_parts(f)
   table <- stack_rows(lapply(fits, estimates))
   if (!has_parts(f)) return(print_cells(estimate_cells(table, f, 0.95, digits), table$term))
   sizes <- t(vapply(fits, function(fit) commas(group_counts(fit)[, "size"]), c(dry = "", wet = "")))
   cells <- estimate_cells(table[table$term == "lambda", ], f, 0.95, digits)
   colnames(cells)[1] <- "lambda"
+  calibrated <- vapply(fits, is_calibrated, NA)
+  if (any(calibrated) && !all(vapply(f$fits, is_calibrated, NA))) cells[, 3] <- paste0(cells[, 3], ifelse(calibrated, "*", " "))
   print_cells(cbind(sizes, cells, p = decimals(table$estimate[table$term == "p"], digits)),
               names(fits))
+  if (length(fits) < length(f$fits)) {
+    say(paste("These are", length(fits), "of", length(f$fits), "windows; tidy() gives them all."))
+  }
 }
 
 #' @rdname summary.compmix

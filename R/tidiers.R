@@ -23,7 +23,8 @@ generics::augment
 #' @param newdata A data frame of other rows to use in place of `data`. Each is taken to be wet.
 #' @param interval A string: `"none"`, or `"confidence"` to add `.lower` and `.upper`.
 #' @param monotone `TRUE` to make the probability increase with the level.
-#' @param ... Must be empty.
+#' @param ... Ignored, since other packages pass arguments of their own; but a near miss of a name
+#'   above is an error.
 #' @return A tibble, or a data frame if tibble is not installed.
 #'
 #' * `tidy()`: `term`, `estimate` and `std.error`, for lambda and p.
@@ -46,11 +47,11 @@ NULL
 #' @rdname compmix-tidiers
 #' @method tidy compmix
 #' @export
-tidy.compmix <- function(x, conf.int = FALSE, conf.level = 0.95, conf.method = "percentile", ...) {
-  check_dots(...)
+tidy.compmix <- function(x, conf.int = FALSE, conf.level = 0.95, conf.method = NULL, ...) {
+  check_near_misses(...)
   x <- open_fit(x)
   level <- check_level(conf.level, "conf.level")
-  type <- check_choice(conf.method, "conf.method", interval_types)
+  type <- check_type(conf.method, "conf.method")
   if (!check_flag(conf.int, "conf.int")) type <- "percentile"
   table <- all_estimates(x, level, type)
   if (!conf.int) table[c("conf.low", "conf.high")] <- NULL
@@ -61,7 +62,7 @@ tidy.compmix <- function(x, conf.int = FALSE, conf.level = 0.95, conf.method = "
 #' @method glance compmix
 #' @export
 glance.compmix <- function(x, ...) {
-  check_dots(...)
+  check_near_misses(...)
   as_tidy(each_part(open_fit(x), glance_row))
 }
 
@@ -70,7 +71,7 @@ glance.compmix <- function(x, ...) {
 #' @export
 augment.compmix <- function(x, data = NULL, newdata = NULL, interval = "none", conf.level = 0.95,
                             monotone = FALSE, ...) {
-  check_dots(...)
+  check_near_misses(...)
   x <- open_fit(x)
   check_choice(interval, "interval", c("none", "confidence"))
   table <- if (is.null(newdata)) fitted_data(x, data) else newdata
@@ -82,6 +83,7 @@ augment.compmix <- function(x, data = NULL, newdata = NULL, interval = "none", c
   } else {
     list(.fitted = found$posterior, .lower = found$posterior_lower, .upper = found$posterior_upper)
   }
+  if (has_markers(x)) columns <- spread_markers(columns, marker_names(x))
   rows <- seq_len(nrow(table))
   if (is.null(newdata)) rows <- match(rows, x$episodes$row)
   table[names(columns)] <- lapply(columns, function(column) column[rows])
@@ -90,21 +92,34 @@ augment.compmix <- function(x, data = NULL, newdata = NULL, interval = "none", c
 
 # nolint end
 
+# Columns that hold one marker after another, as a column for each marker.
+spread_markers <- function(columns, markers) {
+  wide <- lapply(columns, matrix, ncol = length(markers))
+  do.call(c, lapply(seq_along(markers), function(j) {
+    stats::setNames(lapply(wide, function(values) values[, j]), paste0(names(columns), "_", markers[j]))
+  }))
+}
+
 glance_row <- function(fit) {
   counts <- group_counts(fit)
-  data.frame(
+  row <- data.frame(
     method = fit$method, nobs = nobs(fit),
     n_dry = counts["dry", "size"], n_wet = counts["wet", "size"],
     zeros_dry = counts["dry", "zeros"], zeros_wet = counts["wet", "zeros"], dropped = fit$dropped,
     loglik = fit$loglik, converged = fit$converged, iterations = fit$iterations,
     boot = fit$boot, boot_failed = failed_replicates(fit)
   )
+  row$bandwidth <- fit$design$bandwidth
+  row
 }
 
 # The levels and groups of all the user's rows; or after `fit(dry, wet)`, the wet levels.
 fitted_frame <- function(f) {
   source <- f$source
-  if (is.null(source$formula)) return(list2DF(list(level = as_levels(source$vectors$wet, "wet"))))
+  if (is.null(source$formula)) {
+    wet <- as_column(source$vectors$wet, "wet")
+    return(list2DF(list(level = if (is.null(f$options$undetected)) as_numbers(wet, "wet") else wet)))
+  }
   if (is.null(source$size)) abort("strata", "Augment the whole fit, or give `newdata`.")
   columns <- c(source_columns(source, "level"), source_columns(source, "group"))
   list2DF(lapply(columns, structure, declared = NULL))

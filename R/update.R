@@ -1,7 +1,8 @@
 #' Fit again with changed arguments
 #'
 #' Changes only what it is told to. The seed is kept unless you give another, so a change of method
-#' uses the same resamples, and `breaks` or `transform` go with their method.
+#' uses the same resamples, and `breaks` or `transform` go with their method. Likewise `at` and
+#' `bandwidth` go with `along`.
 #'
 #' | change | rows used |
 #' |---|---|
@@ -33,6 +34,7 @@ update.compmix <- function(object, formula., ..., evaluate = TRUE) { # nolint: o
     dropped <- method_arguments[!names(method_arguments) %in% values$method]
     values[setdiff(dropped, names(values))] <- list(NULL)
   }
+  if ("along" %in% names(changes)) values[setdiff(c("at", "bandwidth"), names(values))] <- list(NULL)
   call <- changed_call(object, formula, changes, names(Filter(is.null, values)))
   if (!check_flag(evaluate, "evaluate")) return(call)
   if (length(changes) == 0 && is.null(formula)) return(eval(call, caller))

@@ -34,6 +34,13 @@ report <- function(table, name) {
   write.csv(table, file.path("bench/results", paste0(name, ".csv")), row.names = FALSE)
 }
 
+# A table from `one(i)` for each row of `settings`, unless the command names only other tables.
+report_rows <- function(name, settings, one) {
+  wanted <- commandArgs(TRUE)
+  if (length(wanted) > 0 && !name %in% wanted) return(invisible())
+  report(do.call(rbind, lapply(seq_len(nrow(settings)), one)), name)
+}
+
 # `one(i)` for each i, on all cores, each with its own seed and one thread.
 across <- function(count, seed, one) {
   results <- parallel::mclapply(seq_len(count), function(i) {

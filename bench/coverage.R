@@ -1,6 +1,14 @@
 # Do the intervals and the test keep their promise? `Rscript bench/coverage.R`, on simulated data.
+# Name tables after it to make only those. The methods were chosen on other seeds, and the designs'
+# on other distributions.
 
 source("bench/common.R")
+source("bench/designs.R")
+source("bench/coverage-derived.R")
+
+# Fewer than fit()'s 1,000, for time. That makes intervals a little narrower, not wider.
+boot <- 299
+sets <- 500
 
 settings <- data.frame(
   scenario = c("1", "1", "1", "1", "1", "2", "2", "2", "2", "tied", "tied", "tied"),
@@ -20,23 +28,58 @@ band_covers <- function(f, x, scenario) {
   }, NA)
 }
 
+lambda_measures <- function(f, truth) {
+  ends <- list(default = confint(f, "lambda"), percentile = confint(f, "lambda", type = "percentile"))
+  c(calibrated = compmix:::is_calibrated(f), bias = coef(f)[[1]] - truth,
+    cover = vapply(ends, covers, NA, truth), width = vapply(ends, function(x) x[2] - x[1], 0))
+}
+
 one_setting <- function(index) {
   setting <- settings[index, ]
-  scenario <- scenarios[[setting$scenario]]
-  results <- across(500, index, function(i) {
+  results <- across(sets, 2000 + index, function(i) {
     x <- draw_setting(setting)
-    f <- fit(x$dry, x$wet, boot = 499)
-    ends <- list(percentile = confint(f, "lambda"), calibrated = confint(f, type = "calibrated"),
-                 binomial = confint(update(f, method = "binomial"), "lambda"))
-    c(cover = vapply(ends, covers, NA, setting$lambda),
-      width = vapply(ends, function(x) x[2] - x[1], 0),
-      band = band_covers(f, x, scenario))
+    f <- fit(x$dry, x$wet, boot = boot)
+    c(lambda_measures(f, setting$lambda), band = band_covers(f, x, scenarios[[setting$scenario]]))
   })
   means <- as.data.frame(t(colMeans(results)))
   if (setting$lambda == 0) means$band.F2 <- NA_real_
   cbind(setting, means)
 }
-report(do.call(rbind, lapply(seq_len(nrow(settings)), one_setting)), "coverage")
+report_rows("coverage", settings, one_setting)
+
+designs <- expand.grid(lambda = c(0, 0.1, 0.5, 0.9), design = names(studies), stringsAsFactors = FALSE)
+one_design <- function(index) {
+  setting <- designs[index, ]
+  results <- across(sets, 2100 + index, function(i) {
+    study <- studies[[setting$design]](setting$lambda)
+    lambda_measures(fit_study(study, boot = boot), setting$lambda)
+  })
+  cbind(setting, t(colMeans(results)))
+}
+report_rows("designs", designs, one_design)
+
+derived <- expand.grid(lambda = c(0.1, 0.25, 0.5), clustered = c(FALSE, TRUE), size = c(150, 1000))
+report_rows("derived", derived, function(index) {
+  with(derived[index, ], derived_setting(lambda, size, clustered, sets, 2200 + index, densities, boot))
+})
+
+confounded <- data.frame(design = rep(c("adjusted", "matched"), c(6, 1)),
+                         size = c(300, 300, 300, 1000, 1000, 3000, 200),
+                         lambda = c(0.2, 0.4, 0.7, 0.2, 0.5, 0.2, 0.4),
+                         strength = c(1, 1.5, 1.5, 1.5, 1, 1, NA))
+one_confounded <- function(index) {
+  setting <- confounded[index, ]
+  results <- across(300, 2300 + index, function(i) {
+    study <- with(setting, {
+      if (design == "matched") matched_study(lambda, size) else confounded_study(lambda, size, strength = strength)
+    })
+    crude <- fit_study(study["data"], boot = 0)
+    c(crude = coef(crude)[[1]] - setting$lambda,
+      lambda_measures(fit_study(study, boot = boot), setting$lambda))
+  })
+  cbind(setting, t(colMeans(results)))
+}
+report_rows("adjustment", confounded, one_confounded)
 
 tests <- data.frame(scenario = c("1", "tied", "1", "1", "2", "2"),
                     lambda = c(0, 0, 0.1, 0.25, 0.1, 0.25),
@@ -50,25 +93,11 @@ one_test <- function(index) {
   })
   cbind(tests[index, ], t(colMeans(results <= 0.05)))
 }
-report(do.call(rbind, lapply(seq_len(nrow(tests)), one_test)), "test")
+report_rows("test", tests, one_test)
 
-# 100 children with six visits in each group that they are seen in. Most of the variance of every
-# latent score, in either season, is the child's own.
-clustered <- function(overlap) {
-  child <- rep(c(1:100, 1:100 + 100 * (1 - overlap)), each = 6)
-  season <- rep(c("dry", "wet"), each = 600)
-  score <- function() sqrt(0.8) * rnorm(200)[child] + sqrt(0.2) * rnorm(1200)
-  is_case <- season == "wet" & score() < qnorm(0.5)
-  level <- ifelse(is_case, exp(2 + score()), exp(score()) * (score() > qnorm(0.5)))
-  data.frame(child, season, level)
-}
-one_overlap <- function(overlap) {
-  results <- across(1000, 200 + 2 * overlap, function(i) {
-    survey <- clustered(overlap)
-    ordinary <- fit(level ~ season, survey, boot = 499)
-    c(ordinary = covers(confint(ordinary, "lambda"), 0.5),
-      cluster = covers(confint(update(ordinary, cluster = "child"), "lambda"), 0.5))
+report_rows("test-designs", data.frame(names(studies)), function(index) {
+  p_values <- across(1500, 2400 + index, function(i) {
+    mixture_test(fit_study(studies[[index]](0), boot = 0), boot)$p.value
   })
-  data.frame(overlap, t(colMeans(results)))
-}
-report(do.call(rbind, lapply(c(0, 0.5, 1), one_overlap)), "clusters")
+  data.frame(design = names(studies)[index], rejects = mean(p_values <= 0.05))
+})

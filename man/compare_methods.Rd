@@ -2,6 +2,7 @@
 % Please edit documentation in R/compare_methods.R
 \name{compare_methods}
 \alias{compare_methods}
+\alias{print.compmix_comparison}
 \alias{plot.compmix_comparison}
 \alias{autoplot.compmix_comparison}
 \title{Set the estimators side by side}
@@ -14,6 +15,8 @@ compare_methods(
   transform = NULL,
   ...
 )
+
+\method{print}{compmix_comparison}(x, digits = 3, ...)
 
 \method{plot}{compmix_comparison}(x, ...)
 
@@ -33,9 +36,11 @@ them.}
 \item{transform}{For \code{"density_ratio"}, a function of the level, or one of the strings \code{"log"}
 (the default), \code{"identity"} and \code{"sqrt"}.}
 
-\item{...}{For \code{plot()}, graphical parameters. Otherwise must be empty.}
+\item{...}{For \code{plot()}, graphical parameters. Ignored by \code{print()}, and otherwise must be empty.}
 
 \item{x, object}{The result of \code{compare_methods()}.}
+
+\item{digits}{A whole number of decimal places.}
 }
 \value{
 A data frame of \code{method}, \code{term}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}, of

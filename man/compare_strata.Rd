@@ -7,7 +7,7 @@
 compare_strata(f, reference = NULL, level = 0.95, ...)
 }
 \arguments{
-\item{f}{A \link[=compmix-strata]{stratified fit}.}
+\item{f}{A fit with \code{by}. With markers or \code{along} too, strata are compared within each of those.}
 
 \item{reference}{A string, the stratum to subtract from each other one, or \code{NULL} for all pairs.}
 
@@ -16,13 +16,14 @@ compare_strata(f, reference = NULL, level = 0.95, ...)
 \item{...}{Must be empty.}
 }
 \value{
-A data frame of \code{stratum}, \code{reference}, \code{estimate} (the stratum's lambda less the
-reference's), \code{std.error}, \code{conf.low} and \code{conf.high}.
+A \link[=compmix-estimates]{table of estimates} with \code{stratum}, \code{reference}, \code{estimate} (the
+stratum's lambda less the reference's), \code{std.error}, \code{conf.low} and \code{conf.high}.
 }
 \description{
-Strata are resampled independently, unless a cluster has rows in more than one. Then clusters are
-drawn once for all strata, so that the differences allow for it. The intervals are percentile
-intervals, and are not adjusted for multiple comparisons.
+Strata are resampled independently, unless a cluster has rows in more than one or the data are a
+survey design. Then one draw serves all strata, so that the differences allow for it. Where a
+stratum's interval is calibrated, so is its share of the difference (see \code{\link[=confint.compmix]{confint.compmix()}}).
+The intervals are not adjusted for multiple comparisons.
 }
 \examples{
 f <- fit(level ~ season, malaria_sim, by = age < 24, cluster = child, seed = 1) # simulated data

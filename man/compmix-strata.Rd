@@ -6,9 +6,9 @@
 \alias{autoplot.compmix_strata}
 \title{A fit for each stratum}
 \usage{
-\method{plot}{compmix_strata}(x, level = 0.95, ...)
+\method{plot}{compmix_strata}(x, level = 0.95, ..., which = NULL)
 
-autoplot.compmix_strata(object, level = 0.95, ...)
+autoplot.compmix_strata(object, level = 0.95, ..., which = NULL)
 }
 \arguments{
 \item{x, object}{A fit with many parts, of class \code{compmix_strata}.}

@@ -7,7 +7,7 @@
 \alias{augment.compmix}
 \title{Tidy output}
 \usage{
-\method{tidy}{compmix}(x, conf.int = FALSE, conf.level = 0.95, conf.method = "percentile", ...)
+\method{tidy}{compmix}(x, conf.int = FALSE, conf.level = 0.95, conf.method = NULL, ...)
 
 \method{glance}{compmix}(x, ...)
 
@@ -30,7 +30,8 @@
 
 \item{conf.method}{A string: \code{"percentile"}, or \code{"calibrated"} to use that interval for lambda.}
 
-\item{...}{Must be empty.}
+\item{...}{Ignored, since other packages pass arguments of their own; but a near miss of a name
+above is an error.}
 
 \item{data}{The data frame that was fitted, whole and in its order. The default has only its
 level and group; after \code{fit(dry, wet)}, it has a row for each value of \code{wet}.}

@@ -4,7 +4,7 @@
 \alias{confint.compmix}
 \title{Intervals for lambda and p}
 \usage{
-\method{confint}{compmix}(object, parm, level = 0.95, type = "percentile", ...)
+\method{confint}{compmix}(object, parm, level = 0.95, type = NULL, ...)
 }
 \arguments{
 \item{object}{A \code{compmix} object.}

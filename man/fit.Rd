@@ -24,7 +24,13 @@
   ...,
   breaks = NULL,
   transform = NULL,
-  adjust = NULL
+  adjust = NULL,
+  along = NULL,
+  at = NULL,
+  bandwidth = NULL,
+  scale = "level",
+  undetected = NULL,
+  interval = "auto"
 )
 
 fit(dry, ...)
@@ -41,7 +47,10 @@ fit(dry, ...)
   control = compmix_control(),
   ...,
   breaks = NULL,
-  transform = NULL
+  transform = NULL,
+  scale = "level",
+  undetected = NULL,
+  interval = "auto"
 )
 }
 \arguments{

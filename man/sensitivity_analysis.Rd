@@ -2,6 +2,7 @@
 % Please edit documentation in R/sensitivity_analysis.R
 \name{sensitivity_analysis}
 \alias{sensitivity_analysis}
+\alias{print.compmix_sensitivity}
 \alias{plot.compmix_sensitivity}
 \alias{autoplot.compmix_sensitivity}
 \title{How lambda moves if the assumptions fail}
@@ -11,36 +12,49 @@ sensitivity_analysis(
   zero_cases = 0:5/50,
   control_cases = c(0, 0.05, 0.1),
   level = 0.95,
-  ...
+  ...,
+  carriage = NULL,
+  fever_killing = NULL
 )
+
+\method{print}{compmix_sensitivity}(x, digits = 3, ...)
 
 \method{plot}{compmix_sensitivity}(x, ...)
 
 autoplot.compmix_sensitivity(object, ...)
 }
 \arguments{
-\item{f}{A \code{compmix} object.}
+\item{f}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{zero_cases}{A numeric vector of shares of true cases that have level zero.}
 
-\item{control_cases}{A numeric vector of shares of the dry group that are cases.}
+\item{control_cases}{A numeric vector of shares of the dry group that are cases. If \code{carriage} or
+\code{fever_killing} is given, the default of this and of \code{zero_cases} is 0.}
 
 \item{level}{A number between 0 and 1, the confidence level.}
 
-\item{...}{For \code{plot()}, graphical parameters. Otherwise must be empty.}
+\item{...}{For \code{plot()}, graphical parameters. Ignored by \code{print()}, and otherwise must be empty.}
+
+\item{carriage}{A numeric vector of positive odds ratios; 1 is the model's.}
+
+\item{fever_killing}{A numeric vector of factors above 0 and up to 1; 1 is the model's.}
 
 \item{x, object}{The result of \code{sensitivity_analysis()}.}
+
+\item{digits}{A whole number of decimal places.}
 }
 \value{
 A data frame of \code{zero_cases}, \code{control_cases}, \code{lambda}, \code{lambda_lower} and
-\code{lambda_upper} for every combination, of class \code{compmix_sensitivity}. \code{plot()} returns \code{x}
-invisibly, and \code{autoplot()} a ggplot.
+\code{lambda_upper} for every combination, of class \code{compmix_sensitivity}. \code{carriage} and
+\code{fever_killing} each add their column if given, and the logical column \code{rejected}. \code{plot()}
+returns \code{x} invisibly, and \code{autoplot()} a ggplot.
 }
 \description{
-The model takes it that no case has level zero, and that the dry group holds no cases. The data
-cannot confirm either. This shows what lambda would be if they were false by given amounts.
+Shows what lambda would be if an assumption of \code{\link[=fit]{fit()}} were false by a given amount. Intervals
+come from the fit's own resamples, and are of the kind that it asked for.
 }
-\details{
+\section{Cases at level zero, and among the controls}{
+
 Suppose that a share \eqn{\delta} of the cases has level zero, and that a share \eqn{\epsilon} of
 the dry group are cases. The wet group is then still a mixture of the dry group and the cases.
 Both groups keep their fitted distributions if the share of cases in the wet group is
@@ -51,11 +65,26 @@ underestimates. The same formula on each replicate, capped at 1, gives the inter
 Values that the fitted shares of zeros rule out give \code{NA}: \eqn{\delta} above the wet group's
 share of zeros, or more positive cases in the dry group than it has positives.
 }
-\examples{
-f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data
-sensitivity_analysis(f, zero_cases = c(0, 0.05), control_cases = c(0, 0.1))
-plot(sensitivity_analysis(f))
+
+\section{Non-cases that differ between the groups}{
+
+With \code{carriage} of \eqn{r}, the odds that a non-case is positive are \eqn{r} times as high in
+the wet group, as they may be in a wet season. The positive controls are weighted by \eqn{r},
+keeping their group's total, and the model is fitted again.
+
+With \code{fever_killing} of \eqn{\beta}, a fever from another cause multiplies a non-case's level by
+\eqn{\beta} (Lee and Small). The controls' levels are multiplied by \eqn{\beta}, \code{lod} is applied,
+and the model is fitted again. On the Ct scale, halving adds one cycle. Levels that were recorded
+in a few wide bands cannot be moved like this.
+
+The data can speak against these two. A row is \code{rejected} if \code{\link[=model_check]{model_check()}} rejects the model
+under its values, at \code{1 - level}. One that is not rejected is possible, not confirmed.
 }
-\seealso{
-\code{plot(f, which = "fit")} in \code{\link[=plot.compmix]{plot.compmix()}}, for the fit to the wet group.
+
+\examples{
+f <- fit(level ~ season, malaria_sim, cluster = child, boot = 200, seed = 1) # simulated data
+sensitivity_analysis(f, zero_cases = c(0, 0.05), control_cases = c(0, 0.1))
+carriage <- sensitivity_analysis(f, carriage = c(1, 1.5, 2, 4))
+carriage
+plot(carriage)
 }

@@ -20,7 +20,8 @@ The new fit, or its call.
 }
 \description{
 Changes only what it is told to. The seed is kept unless you give another, so a change of method
-uses the same resamples, and \code{breaks} or \code{transform} go with their method.
+uses the same resamples, and \code{breaks} or \code{transform} go with their method. Likewise \code{at} and
+\code{bandwidth} go with \code{along}.
 }
 \details{
 \tabular{ll}{

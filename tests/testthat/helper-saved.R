@@ -13,7 +13,7 @@ saved_answers <- function(f) {
     tidy = compmix::tidy(f), glance = compmix::glance(f), augment = compmix::augment(f)$.fitted,
     update = stats::coef(suppressWarnings(stats::update(f)))
   )
-  if (inherits(f, "compmix_strata")) return(c(answers, list(compmix::compare_strata(f))))
+  if (inherits(f, "compmix_strata")) return(c(answers, list(list2DF(c(compmix::compare_strata(f))))))
   is_plain <- f$method == "multinomial" && is.null(f$call$cluster)
   c(answers, list(
     vcov = stats::vcov(f), simulate = stats::simulate(f, seed = 1)[[1]],

@@ -28,7 +28,7 @@ test_that("two sites give 0.425, although both groups have the same mix of them"
                     n = c(counts(0.05, 0.8), counts(0.8, 0.3)))
   f <- point_fit(level ~ season, two, weights = n, adjust = ~site)
   expect_near(coef(f)[[1]], 0.425, 1e-6)
-  expect_lt(coef(update(f, adjust = NULL))[[1]], 0.35)
+  expect_lt(coef(quietly(update(f, adjust = NULL)))[[1]], 0.35)
   expect_near(cutoffs(f, 2)$specificity, 1 - 0.3 * (0.95 * 0.2 + 0.2 * 0.7) / 1.15, 1e-6)
 })
 
@@ -83,7 +83,7 @@ test_that("summary and the balance plot show what the adjustment did", {
     "Adjusted for site.*effective size is %.0f of 453, and the largest weight is %.1f times",
     sum(weights)^2 / sum(weights^2), max(weights) / mean(weights)
   ))
-  points <- Filter(function(layer) layer$kind == "point", balance_panels(f)[[1]]$layers)
+  points <- Filter(function(layer) layer$kind != "guide", balance_panels(f)[[1]]$layers)
   expect_gt(max(abs(points[[1]]$data$x)), 0.5)
   expect_near(points[[2]]$data$x, c(0, 0, 0), 1e-8)
   expect_plots(f, "balance")

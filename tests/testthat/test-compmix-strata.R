@@ -71,7 +71,7 @@ test_that("differences are against a reference, or between all pairs", {
   expect_lt(difference$conf.high, 0)
   expect_equal(nrow(compare_strata(update(f, by = ~ band + site, boot = 0))), 6)
   expect_refusal(compare_strata(young), "strata", "`by`")
-  expect_refusal(mixture_test(f), "strata", "`$fits`")
+  expect_refusal(simulate(f), "strata", "`$fits`")
   expect_refusal(update(f$fits$old), "strata")
 })
 

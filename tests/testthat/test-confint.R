@@ -1,4 +1,4 @@
-f <- fit_groups(simulated(), boot = 400)
+f <- fit_groups(simulated(), boot = 400, interval = "percentile")
 
 test_that("the percentile interval is shaped like confint.default's", {
   for (level in c(0.5, 0.95, 0.999)) {

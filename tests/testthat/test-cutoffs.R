@@ -27,6 +27,7 @@ test_that("with the cases known, the measures are plain counts", {
 
 test_that("intervals come from the fit's own resamples", {
   # Any positive level passes, so specificity is p; and when all pass, PPV is lambda.
+  f <- update(f, interval = "percentile")
   table <- cutoffs(f, c(0.5, 0), level = 0.9)
   ends <- unname(confint(f, level = 0.9))
   expect_equal(c(table$specificity_lower[1], table$specificity_upper[1]), ends[2, ])
@@ -39,6 +40,7 @@ test_that("intervals come from the fit's own resamples", {
 test_that("the default table has round cut-offs, prints its intervals and plots", {
   table <- cutoffs(f)
   expect_equal(table$cutoff, c(1, 2, 5, 10, 20, 50))
+  withr::local_options(width = 100)
   expect_match(printed(table), sprintf("%.3f (%.3f-%.3f)", table$ppv[1], table$ppv_lower[1],
                                        table$ppv_upper[1]), fixed = TRUE)
   expect_plots(table)

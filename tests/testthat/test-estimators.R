@@ -63,7 +63,7 @@ test_that("the binomial estimator is the plug-in, made isotonic and clipped", {
   plug_in <- isoreg((cdfs$wet - (1 - star) * cdfs$dry) / star)$yf
   expect_equal(coef(f), c(lambda = lambda, p = p))
   expect_equal(predict(f, levels, type = "cdf")$F2, pmin(pmax(plug_in, 0), 1))
-  expect_identical(coef(fit(x$wet, x$dry, "binomial", boot = 0))[["lambda"]], 0)
+  expect_identical(coef(quietly(fit(x$wet, x$dry, "binomial", boot = 0)))[["lambda"]], 0)
 })
 
 test_that("the empirical estimator is Proposition 1, with a warning", {
@@ -85,7 +85,7 @@ test_that("the logistic fit is glm's, and its posterior is its own model's", {
 test_that("the logistic fit warns at a boundary and on separation", {
   x <- simulated()
   expect_warning(f <- fit(x$wet, x$dry, "logistic", boot = 0), "slope",
-                 class = "compmix_warning_boundary")
+                 class = "compmix_warning_boundary") |> quietly()
   expect_identical(coef(f)[["lambda"]], 0)
   apart <- list(dry = c(rep(0, 9), 1:9), wet = c(rep(0, 5), 21:29))
   expect_warning(expect_warning(fit_groups(apart, "logistic"),

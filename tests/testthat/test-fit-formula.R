@@ -74,7 +74,7 @@ test_that("weights give the fit and the resamples of the expanded data", {
     g <- quietly(update(f, data = expanded, weights = NULL))
     expect_identical(list(coef(f), f$replicates, nobs(f)), list(coef(g), g$replicates, nobs(g)))
   }
-  huge <- fit(level ~ season, table, weights = Freq * 3e6, boot = 20)
+  huge <- quietly(fit(level ~ season, table, weights = Freq * 3e6, boot = 20))
   expect_true(huge$converged)
   expect_near(coef(huge), coef(fit(level ~ season, table, weights = "Freq", boot = 0)), 1e-4)
   expect_refusal(fit(level ~ season, table, weights = Freq * 1e8), "limit", "`weights`")
@@ -107,8 +107,6 @@ test_that("clusters are respected or refused, never ignored", {
   expect_identical(update(f, data = malaria_sim[rev(rownames(malaria_sim)), ])$replicates,
                    f$replicates)
   expect_identical(update(f, cluster = as.character(child))$replicates, f$replicates)
-  expect_refusal(confint(f, type = "calibrated"), "clusters")
-  expect_refusal(mixture_test(f), "clusters")
   expect_refusal(compare_methods(f, "latent_class"), "clusters")
   expect_refusal(update(f, method = "latent_class"), "clusters")
   expect_refusal(update(f, cluster = season), "clusters", "one cluster")

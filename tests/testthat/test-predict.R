@@ -54,7 +54,7 @@ test_that("pointwise intervals match a bootstrap written in R", {
     g <- fit_groups(lapply(x, sample, replace = TRUE))
     c(predict(g, at, type = "cdf")$F1, predict(g, at, type = "density")$g2, predict(g, at))
   })
-  g <- fit_groups(x, boot = 2000)
+  g <- fit_groups(x, boot = 2000, interval = "percentile")
   found <- do.call(cbind, lapply(c("cdf", "density", "posterior"), function(type) {
     predict(g, at, type, "confidence", level = 0.8)
   }))

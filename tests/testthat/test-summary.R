@@ -13,10 +13,13 @@ test_that("summary sets the binomial estimator beside the fit, on the same resam
   expect_match(printed(summary(fit_groups(x, "logistic"))), "No intervals.*tau = ")
 })
 
-test_that("print shows the estimates, and advises the calibrated interval only when needed", {
+test_that("print shows the estimates, and says which interval they have", {
   expect_match(printed(f, digits = 2), sprintf("lambda %.2f", coef(f)[[1]]))
-  expect_no_match(printed(f), "calibrated")
-  small <- fit_groups(simulated(lambda = 0.1), boot = 300)
+  expect_match(printed(f), "calibrated for lambda")
+  large <- fit_groups(simulated(m = 600, n = 600), boot = 50)
+  expect_match(printed(large), "Percentile intervals")
+  expect_no_match(printed(large), "calibrated")
+  small <- fit_groups(simulated(lambda = 0.1), boot = 300, interval = "percentile")
   expect_match(printed(small), "type = \"calibrated\"")
   expect_match(printed(summary(small)), "type = \"calibrated\"")
 })

@@ -10,7 +10,7 @@ test_that("update repeats the call with its changes and the same seed", {
 
   g <- fit(level ~ season, as_survey(x), boot = 0)
   swapped <- rep(c(TRUE, FALSE), lengths(x))
-  expect_identical(coef(update(g, . ~ swapped)), coef(fit(x$wet, x$dry, boot = 0)))
+  quietly(expect_identical(coef(update(g, . ~ swapped)), coef(fit(x$wet, x$dry, boot = 0))))
 })
 
 d <- visits()

@@ -4,21 +4,21 @@
 //! returns `list(ok, err)`, and R words the message from the code in `err`.
 
 mod fields;
+mod likelihood;
 mod read;
 mod write;
 
 use extendr_api::prelude::*;
-use ndarray::Axis;
 use rayon::prelude::*;
 
 use crate::data::adjustment::Adjustment;
 use crate::data::sample::Sample;
 use crate::data::tally::{cells, tally};
-use crate::estimators::multinomial::{Problem, Settings};
+use crate::derived::query::{evaluate_all, Query};
 use crate::estimators::Method;
 use crate::failure::{self, ensure_memory, unless_degenerate, Failure};
-use crate::inference::calibration::Calibration;
-use crate::inference::replicates::{Analysis, Part};
+use crate::inference::part::Part;
+use crate::inference::replicates::Analysis;
 use crate::inference::study;
 use crate::numeric::random;
 use crate::parallel;
@@ -63,13 +63,6 @@ fn run<T: Send>(watch: &Robj, job: impl FnOnce() -> failure::Result<T> + Send) -
     Ok(parallel::run(watch.count("threads")?, keep_going, job)?)
 }
 
-fn multinomial_settings(part: &Part) -> Outcome<&Settings> {
-    match &part.method {
-        Method::Multinomial(settings) => Ok(settings),
-        _ => Err(Fault::Malformed("method")),
-    }
-}
-
 #[extendr]
 fn core_tally(dry: Robj, wet: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
     let (dry, wet) = (Fields::new(&dry)?, Fields::new(&wet)?);
@@ -101,93 +94,59 @@ fn core_weigh(design: Robj, levels: &[f64], watch: Robj) -> std::result::Result<
 #[extendr]
 fn core_fit(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
     let mut analysis = Fields::new(&plan)?.analysis()?;
-    let (estimates, shares, mixing) = run(&watch, || {
+    let (estimates, summaries) = run(&watch, || {
         analysis.prepare()?;
         let replicates = analysis.replicates()?;
-        let (estimates, shares) = rayon::join(|| replicates.estimates(), || replicates.shares());
-        let mixing = (0..analysis.parts.len()).map(|part| replicates.mixing(part).to_vec());
-        Ok((estimates?, shares?, mixing.collect::<Vec<_>>()))
+        let (estimates, summaries) =
+            rayon::join(|| replicates.estimates(), || replicates.summaries());
+        Ok((estimates?, summaries?))
     })?;
-    let each = shares.axis_chunks_iter(Axis(1), shares.ncols() / estimates.len());
-    let fits = estimates.iter().zip(each).zip(&mixing);
-    Ok(List::from_values(fits.map(|((one, shares), mixing)| write::fit(one, shares, mixing)))
-        .into())
+    let fits = analysis.parts.iter().zip(estimates.iter().zip(&summaries));
+    Ok(List::from_values(fits.map(|(part, (one, summary))| write::fit(part, one, summary))).into())
 }
 
-/// A query's values at the estimate and, if it has `probabilities`, their two quantiles.
+/// Each request's values at the estimate and, if there are replicates, two quantiles of each.
 #[extendr]
 fn core_query(
     plan: Robj,
     estimate: Robj,
-    query: Robj,
+    requests: Robj,
     watch: Robj,
 ) -> std::result::Result<Robj, Fault> {
-    let (mut analysis, request) = (Fields::new(&plan)?.analysis()?, Fields::new(&query)?);
+    let mut analysis = Fields::new(&plan)?.analysis()?;
     let estimate = Fields::new(&estimate)?.estimate(&analysis.parts[0].sample)?;
-    let query = request.query(&analysis.parts[0].sample, &estimate)?;
-    let probabilities = request.matching("probabilities", 2)?;
+    let read = |request: &Fields| {
+        let tails = request.matching("probabilities", 2)?.map_or([0.0; 2], |p| [p[0], p[1]]);
+        Ok((request.query(&analysis.parts[0].sample, &estimate)?, tails))
+    };
+    let queries =
+        Fields::new(&requests)?.lists("requests")?.iter().map(read).collect::<Outcome<Vec<_>>>()?;
+    let each = || queries.iter().map(|(query, _)| query);
     let (values, ends) = run(&watch, || {
         analysis.prepare()?;
-        ensure_memory(16 * query.width())?;
-        let (part, mut values) = (&analysis.parts[0], vec![f64::NAN; query.width()]);
-        query.evaluate(&part.method, &part.sample, &estimate, &mut values)?;
-        let ends = probabilities.map(|p| analysis.replicates()?.quantiles(&query, [p[0], p[1]]));
+        let width = each().map(Query::width).sum::<usize>();
+        ensure_memory(128 * width)?;
+        let (part, mut values) = (&analysis.parts[0], vec![f64::NAN; width]);
+        evaluate_all(each(), &part.method, &part.sample, &estimate, &mut values)?;
+        let ends = (analysis.count > 0).then(|| analysis.replicates()?.quantiles(&queries));
         Ok((values, ends.transpose()?.unwrap_or_default()))
     })?;
-    Ok(list!(
-        value = write::slice(&values),
-        lower = write::numbers(ends.iter().map(|ends| ends[0])),
-        upper = write::numbers(ends.iter().map(|ends| ends[1]))
-    )
-    .into())
+    let mut first = 0;
+    let answers = each().map(|query| {
+        let own = first..first + query.width();
+        first = own.end;
+        write::answer(&values[own.clone()], ends.get(own).unwrap_or(&[]))
+    });
+    Ok(List::from_values(answers).into())
 }
 
-/// Runs `job` on the one part of `plan`, which has the multinomial method.
-fn on_likelihood<T: Send>(
-    plan: &Robj,
-    watch: &Robj,
-    job: impl FnOnce(&Part, &Settings, usize) -> failure::Result<T> + Send,
-) -> Outcome<T> {
-    let mut analysis = Fields::new(plan)?.analysis()?;
-    let settings = multinomial_settings(&analysis.parts[0])?.clone();
-    run(watch, || {
-        analysis.prepare()?;
-        job(&analysis.parts[0], &settings, analysis.count)
-    })
-}
-
-/// l_M at its maximum for each fixed lambda.
+/// For each replicate of a draw, the sum of its units' `values`.
 #[extendr]
-fn core_profile(plan: Robj, lambdas: &[f64], watch: Robj) -> std::result::Result<Robj, Fault> {
-    let reports: Vec<_> = on_likelihood(&plan, &watch, |part, settings, _| {
-        let problem = Problem::new(&part.sample, settings);
-        let at = |&lambda: &f64| {
-            parallel::advance();
-            Ok(problem.maximise_at(lambda)?.estimate.report)
-        };
-        lambdas.par_iter().map(at).collect()
-    })?;
-    Ok(list!(
-        loglik = write::numbers(reports.iter().map(|report| report.loglik.unwrap_or(f64::NAN))),
-        converged = reports.iter().all(|report| report.converged)
-    )
-    .into())
-}
-
-#[extendr]
-fn core_calibrated(plan: Robj, level: f64, watch: Robj) -> std::result::Result<Robj, Fault> {
-    Ok(write::numbers(on_likelihood(&plan, &watch, |part, settings, count| {
-        Calibration::new(&part.sample, settings, count, part.seed)?.interval(level)
-    })?))
-}
-
-/// The estimate of lambda, the profile ratio at 0, and its p-value.
-#[extendr]
-fn core_permute(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
-    Ok(write::numbers(on_likelihood(&plan, &watch, |part, settings, count| {
-        let test = Calibration::new(&part.sample, settings, count, part.seed)?;
-        Ok([test.lambda, test.ratio(0.0)?, test.p_value(0.0)?])
-    })?))
+fn core_totals(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
+    let plan = Fields::new(&plan)?;
+    let (draw, seed, count) = (plan.draw()?, read::seed(plan.number("seed")?), plan.count("boot")?);
+    let values = plan.column("values", draw.units())?;
+    Ok(write::slice(&run(&watch, || draw.totals(values, seed, count))?))
 }
 
 /// Each of `study$data` under each of `study$methods`; `NULL` for data with no estimate.
@@ -242,14 +201,13 @@ fn core_available() -> f64 {
 
 extendr_module! {
     mod compmix;
+    use likelihood;
     fn core_tally;
     fn core_cells;
     fn core_weigh;
     fn core_fit;
     fn core_query;
-    fn core_profile;
-    fn core_calibrated;
-    fn core_permute;
+    fn core_totals;
     fn core_study;
     fn core_seeds;
     fn core_available;

@@ -3,6 +3,7 @@
 use super::fields::Fields;
 use super::{Fault, Outcome};
 use crate::data::adjustment::Adjustment;
+use crate::data::assumption::Assumption;
 use crate::data::rows::{Row, Rows};
 use crate::data::sample::{Group, Sample};
 use crate::data::tally::Observations;
@@ -11,7 +12,8 @@ use crate::derived::query::Query;
 use crate::estimators::estimate::Estimate;
 use crate::estimators::{latent_class, multinomial, Method};
 use crate::inference::draw::Draw;
-use crate::inference::replicates::{Analysis, Part};
+use crate::inference::part::Part;
+use crate::inference::replicates::Analysis;
 
 impl Fields {
     pub fn observations(&self) -> Outcome<Observations<'_>> {
@@ -96,20 +98,38 @@ impl Fields {
         Ok((rows, draw))
     }
 
-    pub fn part(&self) -> Outcome<Part> {
+    fn assumption(&self, observed: &Sample) -> Outcome<Assumption> {
+        let levels = self.numbers("levels")?.to_vec();
+        let moves = |name| {
+            let cells = self.indices(name, levels.len() + 1)?;
+            (cells.len() == observed.levels().len()).then_some(cells).ok_or(Fault::Malformed(name))
+        };
+        Ok(Assumption {
+            scores: self.matching("scores", levels.len())?.unwrap_or(&[]).to_vec(),
+            moves: [moves("dry")?, moves("wet")?],
+            carriage: self.number("carriage")?,
+            levels,
+        })
+    }
+
+    fn part(&self, count: usize) -> Outcome<Part> {
         let (sample, seed) = (self.list("tally")?.sample()?, seed(self.number("seed")?));
         let design = self.section("design")?.map(|list| list.design(sample.levels().len()));
+        let assumption = self.section("assumption")?.map(|list| list.assumption(&sample));
         Ok(Part {
             design: design.transpose()?,
+            held: self.matching("held", count)?.map(<[f64]>::to_vec),
+            assumed: assumption.transpose()?.map(|assumption| (assumption, sample.clone())),
             ..Part::plain(sample, self.list("method")?.method(seed)?, seed)
         })
     }
 
     pub fn analysis(&self) -> Outcome<Analysis> {
-        let parts = self.lists("parts")?.iter().map(Self::part).collect::<Outcome<Vec<_>>>()?;
+        let (count, parts) = (self.count("boot")?, self.lists("parts")?);
+        let parts = parts.iter().map(|part| part.part(count)).collect::<Outcome<Vec<_>>>()?;
         match parts.is_empty() {
             true => Err(Fault::Malformed("parts")),
-            false => Ok(Analysis { parts, count: self.count("boot")? }),
+            false => Ok(Analysis { parts, count }),
         }
     }
 

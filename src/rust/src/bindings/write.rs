@@ -1,11 +1,12 @@
 //! The core's results as R values.
 
 use extendr_api::prelude::*;
-use ndarray::ArrayView2;
 
 use crate::data::sample::Sample;
 use crate::estimators::estimate::{Caution, Estimate};
-use crate::estimators::latent_class::Mixing;
+use crate::inference::model_check::{Check, Screen};
+use crate::inference::part::Part;
+use crate::inference::replicates::Summary;
 use crate::inference::study::Outcome;
 
 /// What the core leaves undefined is NaN there, and `NA` in R.
@@ -35,17 +36,17 @@ pub fn sample(sample: &Sample) -> Robj {
     .into()
 }
 
-/// A cdf that is undefined is `NULL`.
-fn cdf(cdf: Option<&[f64]>) -> Robj {
-    cdf.map_or_else(|| ().into(), slice)
+/// What is absent, such as a cdf that is undefined, is `NULL`.
+fn optional(values: Option<&[f64]>) -> Robj {
+    values.map_or_else(|| ().into(), slice)
 }
 
 fn estimate(estimate: &Estimate) -> Robj {
     list!(
         lambda = estimate.lambda,
         p = estimate.p,
-        F1 = cdf(estimate.f1.as_deref()),
-        F2 = cdf(estimate.f2.as_deref()),
+        F1 = optional(estimate.f1.as_deref()),
+        F2 = optional(estimate.f2.as_deref()),
         parameters = slice(&estimate.parameters)
     )
     .into()
@@ -70,16 +71,45 @@ fn report(estimate: &Estimate) -> Robj {
     .into()
 }
 
-/// One part's estimate, with its columns of `Replicates::shares`.
-pub fn fit(point: &Estimate, shares: ArrayView2<f64>, mixing: &[Mixing]) -> Robj {
+/// One part's results. Its sample comes too if an assumption has changed it.
+pub fn fit(part: &Part, point: &Estimate, summary: &Summary) -> Robj {
     list!(
         estimate = estimate(point),
         report = report(point),
-        lambda = numbers(shares.column(0).iter().copied()),
-        p = numbers(shares.column(1).iter().copied()),
-        unconverged = shares.column(2).iter().filter(|&&flag| flag == 0.0).count() as f64,
-        r_hat = numbers(mixing.iter().map(|mixing| mixing.r_hat)),
-        ess = numbers(mixing.iter().map(|mixing| mixing.effective_size))
+        lambda = slice(&summary.lambda),
+        p = slice(&summary.p),
+        unconverged = summary.unconverged as f64,
+        effects = optional(summary.effects.as_ref().map(|effects| &effects[..])),
+        r_hat = numbers(summary.mixing.iter().map(|mixing| mixing.r_hat)),
+        ess = numbers(summary.mixing.iter().map(|mixing| mixing.effective_size)),
+        tally = part.assumed.as_ref().map_or_else(|| ().into(), |_| sample(&part.sample))
+    )
+    .into()
+}
+
+pub fn answer(values: &[f64], ends: &[[f64; 2]]) -> Robj {
+    let [lower, upper] = [0, 1].map(|side| numbers(ends.iter().map(|ends| ends[side])));
+    list!(value = slice(values), lower = lower, upper = upper).into()
+}
+
+pub fn screen(screen: &Screen) -> Robj {
+    let &Screen { misfit, swapped, rank, shortfall } = screen;
+    list!(
+        misfit = misfit,
+        swapped = numbers([swapped]),
+        rank = rank,
+        shortfall = numbers(shortfall)
+    )
+    .into()
+}
+
+pub fn check(check: &Check) -> Robj {
+    list!(
+        misfit = check.misfit,
+        p_value = check.p_value,
+        levels = slice(&check.levels),
+        residuals = slice(&check.residuals),
+        reach = numbers([check.reach])
     )
     .into()
 }
@@ -88,7 +118,7 @@ pub fn fit(point: &Estimate, shares: ArrayView2<f64>, mixing: &[Mixing]) -> Robj
 pub fn outcomes(sample: &Sample, q: f64, outcomes: &[Outcome]) -> Robj {
     let fits = outcomes.iter().map(|Outcome { estimate, intervals }| {
         let [f1, f2] =
-            [&estimate.f1, &estimate.f2].map(|f| cdf(f.as_ref().map(|f| &f[sample.grid(q)])));
+            [&estimate.f1, &estimate.f2].map(|f| optional(f.as_ref().map(|f| &f[sample.grid(q)])));
         list!(
             shares = numbers([estimate.lambda, estimate.p]),
             lower = numbers(intervals.map(|ends| ends[0])),

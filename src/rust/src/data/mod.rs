@@ -1,6 +1,7 @@
 //! Rows, their weights, and the tallied sample that they give.
 
 pub mod adjustment;
+pub mod assumption;
 pub mod rows;
 pub mod sample;
 pub mod tally;

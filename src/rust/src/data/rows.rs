@@ -31,6 +31,8 @@ pub struct Rows {
     counts: Option<Vec<f64>>,
     weights: Option<Vec<f64>>,
     adjustment: Option<Adjustment>,
+    /// The slots below these count as zeros in the adjustment, for dry and for wet.
+    positive_from: [u32; 2],
 }
 
 fn at(values: &Option<Vec<f64>>, row: usize) -> f64 {
@@ -45,7 +47,12 @@ impl Rows {
         weights: Option<Vec<f64>>,
         adjustment: Option<Adjustment>,
     ) -> Self {
-        Self { rows, levels, counts, weights, adjustment }
+        Self { rows, levels, counts, weights, adjustment, positive_from: [2; 2] }
+    }
+
+    /// Makes the adjustment take so many of the lowest dry `levels` for zeros.
+    pub fn lose(&mut self, levels: u32) {
+        self.positive_from[0] = 2 * (levels + 1);
     }
 
     /// Fits the adjustment to the rows as they were observed. It must come before any tally.
@@ -67,7 +74,8 @@ impl Rows {
         let mut zeros = vec![[0.0; 2]; adjustment.len()];
         for (i, (row, &pattern)) in self.rows.iter().zip(adjustment.patterns()).enumerate() {
             let weight = times(row.unit) * at(&self.counts, i) * at(&self.weights, i);
-            zeros[pattern as usize][row.group()] += f64::from(row.slot < 2) * weight;
+            zeros[pattern as usize][row.group()] +=
+                f64::from(row.slot < self.positive_from[row.group()]) * weight;
         }
         zeros
     }

@@ -86,6 +86,28 @@ impl Sample {
         Self::new(&self.levels, &self.scores, dry, wet)
     }
 
+    /// The same shares from `factor` times as many observations.
+    pub fn scaled(&self, factor: f64) -> Result<Self> {
+        let scale = |group: &Group| {
+            Group::new(factor * group.zeros, group.counts.iter().map(|n| factor * n).collect())
+        };
+        self.with_counts(scale(&self.dry), scale(&self.wet))
+    }
+
+    /// Neighbouring levels merged into at most so many `classes`, each at its highest level.
+    pub fn coarsened(&self, classes: usize) -> Result<Self> {
+        let (k, classes) = (self.levels.len(), classes.min(self.levels.len()));
+        let class = |i: usize| i * k / classes..(i + 1) * k / classes;
+        let merge = |group: &Group| {
+            Group::new(
+                group.zeros,
+                (0..classes).map(|i| group.counts[class(i)].iter().sum()).collect(),
+            )
+        };
+        let levels: Vec<f64> = (0..classes).map(|i| self.levels[class(i).end - 1]).collect();
+        Self::new(&levels, &[], merge(&self.dry), merge(&self.wet))
+    }
+
     /// t_1 < ... < t_k.
     pub fn levels(&self) -> &[f64] {
         &self.levels
@@ -179,6 +201,14 @@ mod tests {
         assert_eq!(sample.levels(), [1.0, 3.0]);
         assert_eq!([sample.score(0), sample.score(1)], [10.0, 30.0]);
         assert_eq!(sample.wet().counts(), [0.0, 5.0]);
+    }
+
+    #[test]
+    fn coarsening_merges_neighbours_and_keeps_the_totals() {
+        let coarse = with_levels(7).coarsened(3).unwrap();
+        assert_eq!(coarse.levels(), [2.0, 4.0, 7.0]);
+        assert_eq!(coarse.wet(), &Group::new(1.0, vec![2.0, 2.0, 3.0]));
+        assert_eq!(with_levels(7).coarsened(9), Ok(with_levels(7)));
     }
 
     #[test]

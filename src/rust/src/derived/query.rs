@@ -98,3 +98,19 @@ impl Query {
         Ok(())
     }
 }
+
+/// Writes the values of one query after another to `out`.
+pub fn evaluate_all<'a>(
+    queries: impl Iterator<Item = &'a Query>,
+    method: &Method,
+    sample: &Sample,
+    estimate: &Estimate,
+    mut out: &mut [f64],
+) -> Result<()> {
+    for query in queries {
+        let (own, rest) = out.split_at_mut(query.width());
+        query.evaluate(method, sample, estimate, own)?;
+        out = rest;
+    }
+    Ok(())
+}

@@ -1,8 +1,11 @@
 //! How many times a replicate takes each unit: a row, a cluster, or a survey's sampling unit.
 
 use rand::Rng;
+use rayon::prelude::*;
 
+use crate::failure::Result;
 use crate::numeric::random::{multinomial, stream, Generator, Purpose};
+use crate::parallel::checkpoint;
 
 /// Units are numbered stratum by stratum, and `sizes` counts those of each stratum.
 #[derive(PartialEq)]
@@ -31,6 +34,16 @@ impl Draw {
             }
             Self::Given { units, .. } => *units,
         }
+    }
+
+    /// The sum of the units' `values` in each of `count` replicates.
+    pub fn totals(&self, values: &[f64], seed: u64, count: usize) -> Result<Vec<f64>> {
+        let total = |times: &mut Vec<f64>, index| {
+            self.times(seed, index, times);
+            checkpoint()
+                .map(|()| times.iter().zip(values).map(|(times, value)| times * value).sum())
+        };
+        (0..count).into_par_iter().map_init(Vec::new, total).collect()
     }
 
     /// Fills `times` for replicate `index`.

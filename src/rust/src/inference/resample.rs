@@ -84,7 +84,7 @@ pub fn simulate(sample: &Sample, estimate: &Estimate, rng: &mut Generator) -> Re
     let mut draw = |size: f64, lambda: f64| {
         let mixed = |(a, b): (&f64, &f64)| (1.0 - lambda) * (1.0 - estimate.p) * a + lambda * b;
         let cells = f1.iter().zip(&f2).map(mixed).chain([(1.0 - lambda) * estimate.p]);
-        group(multinomial(rng, size, &cells.collect::<Vec<_>>()))
+        group(multinomial(rng, size.round().max(1.0), &cells.collect::<Vec<_>>()))
     };
     let dry = draw(sample.dry().size(), 0.0);
     Sample::new(levels, &[], dry, draw(sample.wet().size(), estimate.lambda))

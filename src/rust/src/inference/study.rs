@@ -3,7 +3,7 @@
 use crate::estimators::estimate::Estimate;
 use crate::estimators::Method;
 use crate::failure::Result;
-use crate::inference::calibration::Calibration;
+use crate::inference::calibration::{Calibration, Null};
 use crate::inference::replicates::Analysis;
 use crate::numeric::quantile::Tails;
 
@@ -17,16 +17,21 @@ pub struct Outcome {
 pub fn analyse(mut analysis: Analysis, level: f64, calibrated: bool) -> Result<Outcome> {
     analysis.prepare()?;
     let replicates = analysis.replicates()?;
-    let shares = replicates.shares()?;
-    let mut intervals = [0, 1].map(|column| {
+    let summary = replicates.summaries()?.remove(0);
+    let mut intervals = [summary.lambda, summary.p].map(|values| {
         let mut tails = Tails::new(analysis.count, [(1.0 - level) / 2.0, (1.0 + level) / 2.0]);
-        tails.extend(shares.column(column).iter().copied());
+        tails.extend(values.into_iter());
         tails.quantiles()
     });
     let part = &analysis.parts[0];
     if let (true, Method::Multinomial(settings)) = (calibrated, &part.method) {
-        let calibration = Calibration::new(&part.sample, settings, analysis.count, part.seed)?;
-        intervals[0] = calibration.interval(level)?;
+        let null = Null {
+            count: analysis.count,
+            seed: part.seed,
+            classes: usize::MAX,
+            exchangeable: true,
+        };
+        intervals[0] = Calibration::new(&part.sample, settings, null)?.interval(level)?;
     }
     Ok(Outcome { estimate: replicates.estimates()?.remove(0), intervals })
 }

@@ -17,6 +17,7 @@ pub enum Purpose {
     Calibration = 2,
     Chain = 3,
     Seeds = 4,
+    Check = 5,
 }
 
 /// Replicate `index`'s own stream, whichever thread draws from it.
@@ -34,6 +35,23 @@ pub fn derived_seed(seed: u64, index: usize) -> i32 {
     (stream(seed, Purpose::Seeds, index).random::<u32>() >> 1) as i32
 }
 
+/// The same value as `rand_distr` draws. For a small mean that inverts the cdf, after a call to
+/// the portable `pow` which costs several times all the rest, so that case is done here.
+fn binomial(rng: &mut Generator, size: u64, share: f64) -> u64 {
+    let miss = 1.0 - share;
+    if share > 0.5 || miss == 1.0 || size as f64 * share >= 10.0 || size > i32::MAX as u64 {
+        return Binomial::new(size, share).map_or(0, |binomial| binomial.sample(rng));
+    }
+    let (mut left, mut mass) = (rng.random::<f64>(), miss.powi(size as i32));
+    let mut drawn = 0;
+    while left > mass && drawn < size.min(200) {
+        left -= mass;
+        mass *= (size - drawn) as f64 * share / ((drawn + 1) as f64 * miss);
+        drawn += 1;
+    }
+    drawn
+}
+
 /// `size` draws among cells with probabilities in proportion to `masses`, in O(cells).
 pub fn multinomial(rng: &mut Generator, size: f64, masses: &[f64]) -> Vec<f64> {
     let mut counts = vec![0.0; masses.len()];
@@ -43,7 +61,7 @@ pub fn multinomial(rng: &mut Generator, size: f64, masses: &[f64]) -> Vec<f64> {
     for (count, &mass) in counts[..last].iter_mut().zip(masses) {
         if mass > 0.0 && left > 0 {
             let share = (mass / mass_left.max(mass)).min(1.0);
-            let drawn = Binomial::new(left, share).map_or(0, |binomial| binomial.sample(rng));
+            let drawn = binomial(rng, left, share);
             (*count, left, mass_left) = (drawn as f64, left - drawn, mass_left - mass);
         }
     }
@@ -98,6 +116,17 @@ mod tests {
                 assert_eq!((counts.iter().sum::<f64>(), counts[1], counts[4]), (size, 0.0, 0.0));
                 counts[2]
             });
+        }
+    }
+
+    #[test]
+    fn binomial_draws_are_those_of_rand_distr() {
+        let [mut settings, mut ours, mut theirs] = [3, 4, 4].map(generator);
+        for _ in 0..200_000 {
+            let size = 10.0_f64.powf(settings.random_range(0.0..6.0)) as u64;
+            let share = (settings.random_range(0.0..15.0) / size as f64).min(1.0);
+            let expected = Binomial::new(size, share).unwrap().sample(&mut theirs);
+            assert_eq!(binomial(&mut ours, size, share), expected);
         }
     }
 

@@ -78,7 +78,7 @@ impl<'a> Climber<'a> {
             let kind = if self.iterations == 0 { Curvature::Expected } else { Curvature::Observed };
             self.model.expand(&self.problem.grid, &self.curves, kind);
             // The bound costs a pass over the grid, so wait until it can succeed.
-            if gain < 1e-4 {
+            if gain < f64::max(1e-4, 1e3 * tolerance) {
                 let bound = self.bound();
                 let bend = self.zeros.bend(bound.star);
                 let along = (bend.slope + bound.slope).powi(2) / bend.second.abs();

@@ -73,6 +73,8 @@ pub struct Problem<'a> {
     settings: &'a Settings,
     grid: Grid,
     zeros: Zeros,
+    /// The settings' tolerance, unless a rough answer will do.
+    wanted: f64,
 }
 
 /// A maximum of l_M.
@@ -84,7 +86,12 @@ pub struct Maximum {
 
 impl<'a> Problem<'a> {
     pub fn new(sample: &'a Sample, settings: &'a Settings) -> Self {
-        Self { sample, settings, grid: Grid::new(sample, settings.q), zeros: Zeros::new(sample) }
+        let (grid, zeros) = (Grid::new(sample, settings.q), Zeros::new(sample));
+        Self { sample, settings, grid, zeros, wanted: settings.tolerance }
+    }
+
+    pub fn with_tolerance(self, wanted: f64) -> Self {
+        Self { wanted, ..self }
     }
 
     /// The rounding error of l_M / k_q, whose terms are of the order of N.
@@ -94,7 +101,7 @@ impl<'a> Problem<'a> {
 
     /// No tolerance can be finer than rounding allows.
     pub fn tolerance(&self) -> f64 {
-        self.settings.tolerance.max(20.0 * self.rounding())
+        self.wanted.max(20.0 * self.rounding())
     }
 
     fn new_trace(&self, start: f64) -> Trace {

@@ -3,14 +3,16 @@
 //! Only a few numbers are ever stored for all of them. Curves are computed again from the seed
 //! when an interval needs them, so memory does not grow as replicates times levels.
 
-use ndarray::Array2;
+use ndarray::{s, Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
+use super::design_effect::Probe;
 use super::draw::Draw;
+use super::part::Part;
 use super::resample::Urn;
 use crate::data::rows::Rows;
 use crate::data::sample::Sample;
-use crate::derived::query::Query;
+use crate::derived::query::{evaluate_all, Query};
 use crate::estimators::estimate::Estimate;
 use crate::estimators::latent_class::{Mixing, Posterior};
 use crate::estimators::Method;
@@ -19,25 +21,24 @@ use crate::numeric::quantile::Tails;
 use crate::numeric::random::{stream, Purpose};
 use crate::parallel::{advance, checkpoint};
 
-/// The working memory of a fit, with room to spare, for each level of its sample and each row.
-const BYTES_PER_LEVEL: usize = 320;
-const BYTES_PER_ROW: usize = 40;
 /// The most values that one batch of replicates holds.
 const BATCH_VALUES: usize = 1 << 21;
-
-/// One part of a fit: its sample, its estimator, and how its replicates are drawn.
-pub struct Part {
-    pub sample: Sample,
-    pub method: Method,
-    /// Without rows, each group is drawn from its tally, in O(k).
-    pub design: Option<(Rows, Draw)>,
-    pub seed: u64,
-}
 
 /// Parts that are resampled in one pass.
 pub struct Analysis {
     pub parts: Vec<Part>,
     pub count: usize,
+}
+
+pub struct Summary {
+    /// Of each replicate, and NaN for one with no estimate.
+    pub lambda: Vec<f64>,
+    pub p: Vec<f64>,
+    pub unconverged: usize,
+    /// The design effects, unless the part is plain.
+    pub effects: Option<[f64; 2]>,
+    /// How well the chains mixed, if there are any.
+    pub mixing: Vec<Mixing>,
 }
 
 enum Source<'a> {
@@ -54,29 +55,13 @@ pub struct Replicates<'a> {
     sources: Vec<Source<'a>>,
 }
 
-impl Part {
-    pub fn plain(sample: Sample, method: Method, seed: u64) -> Self {
-        Self { sample, method, design: None, seed }
-    }
-
-    fn draw(&self) -> Option<(u64, &Draw)> {
-        self.design.as_ref().map(|(_, draw)| (self.seed, draw))
-    }
-
-    fn working_memory(&self) -> usize {
-        let rows = self.design.as_ref().map_or(0, |(rows, draw)| rows.len().max(draw.units()));
-        BYTES_PER_LEVEL * self.sample.levels().len() + BYTES_PER_ROW * rows
-    }
-}
-
 impl Analysis {
     /// Fails now if the threads could not each hold a fit; otherwise makes the rows ready.
     pub fn prepare(&mut self) -> Result<()> {
         let fits = rayon::current_num_threads().min(self.count.max(self.parts.len()));
         let largest = self.parts.iter().map(Part::working_memory).max().unwrap_or(0);
         ensure_memory(fits * largest + 128 * self.count * self.parts.len())?;
-        let designs = self.parts.par_iter_mut().filter_map(|part| part.design.as_mut());
-        designs.try_for_each(|(rows, _)| rows.settle())
+        self.parts.par_iter_mut().try_for_each(Part::prepare)
     }
 
     fn source(&self, index: usize) -> Result<Source<'_>> {
@@ -86,7 +71,9 @@ impl Analysis {
                 Source::Posterior(Posterior::draw(&part.sample, settings, self.count)?)
             }
             _ if self.count == 0 => Source::Nothing,
-            (_, None) => Source::Tally([part.sample.dry(), part.sample.wet()].map(Urn::new)),
+            (_, None) => {
+                Source::Tally([part.observed().dry(), part.observed().wet()].map(Urn::new))
+            }
             (_, Some((rows, draw))) => {
                 let is_made = index > 0 && self.parts[index - 1].draw() == part.draw();
                 Source::Rows(rows, (!is_made).then_some(draw))
@@ -110,14 +97,6 @@ impl Replicates<'_> {
         self.analysis.parts.par_iter().zip(&self.sources).map(estimate).collect()
     }
 
-    /// How well a part's chains mixed, if it has any.
-    pub fn mixing(&self, part: usize) -> &[Mixing] {
-        match &self.sources[part] {
-            Source::Posterior(posterior) => &posterior.mixing,
-            _ => &[],
-        }
-    }
-
     /// Shows `visit` each part's replicate `index` and its sample, unless that has no estimate.
     fn visit(
         &self,
@@ -127,7 +106,7 @@ impl Replicates<'_> {
     ) -> Result<()> {
         for (j, (part, source)) in self.analysis.parts.iter().zip(&self.sources).enumerate() {
             checkpoint()?;
-            let [dry, wet] = match source {
+            let groups = match source {
                 Source::Nothing => continue,
                 Source::Posterior(posterior) => {
                     visit(j, &part.sample, &posterior.nth(&part.sample, index))?;
@@ -142,8 +121,8 @@ impl Replicates<'_> {
                     rows.resampled(times)?
                 }
             };
-            if let Some(resample) = unless_degenerate(part.sample.with_counts(dry, wet))? {
-                visit(j, &resample, &part.method.fit(&resample)?)?;
+            if let Some(resample) = unless_degenerate(part.resample(groups))? {
+                visit(j, &resample, &part.fit(&resample, index)?)?;
             }
         }
         advance();
@@ -170,30 +149,53 @@ impl Replicates<'_> {
         Ok(Array2::from_shape_vec((rows, columns), values).expect("the length is rows * columns"))
     }
 
-    /// For every replicate and part: lambda, p, and 1 if the fit converged.
-    pub fn shares(&self) -> Result<Array2<f64>> {
-        self.table(0, (self.analysis.count, 3), |_, _, estimate, row| {
-            let converged = f64::from(estimate.report.converged);
-            row.copy_from_slice(&[estimate.lambda, estimate.p, converged]);
-            Ok(())
-        })
+    /// What is kept of each part's replicates.
+    pub fn summaries(&self) -> Result<Vec<Summary>> {
+        let parts = &self.analysis.parts;
+        let is_plain = |part: &Part| part.design.is_none() && part.assumed.is_none();
+        let probe =
+            |part| (self.analysis.count > 1 && !is_plain(part)).then(|| Probe::new(&part.sample));
+        let probes: Vec<_> = parts.iter().map(probe).collect();
+        let width = 3 + if probes.iter().any(Option::is_some) { Probe::WIDTH } else { 0 };
+        let table =
+            self.table(0, (self.analysis.count, width), |part, sample, estimate, row| {
+                let converged = f64::from(estimate.report.converged);
+                row[..3].copy_from_slice(&[estimate.lambda, estimate.p, converged]);
+                probes[part].iter().for_each(|probe| probe.measure(sample, &mut row[3..]));
+                Ok(())
+            })?;
+        let summary = |(j, own): (usize, ArrayView2<f64>)| Summary {
+            lambda: own.column(0).to_vec(),
+            p: own.column(1).to_vec(),
+            unconverged: own.column(2).iter().filter(|&&flag| flag == 0.0).count(),
+            effects: probes[j].as_ref().map(|probe| probe.effects(own.slice(s![.., 3..]))),
+            mixing: match &self.sources[j] {
+                Source::Posterior(posterior) => posterior.mixing.clone(),
+                _ => Vec::new(),
+            },
+        };
+        Ok(table.axis_chunks_iter(Axis(1), width).enumerate().map(summary).collect())
     }
 
-    /// Two quantiles of each of the query's values, over the replicates in which it is defined.
-    pub fn quantiles(&self, query: &Query, probabilities: [f64; 2]) -> Result<Vec<[f64; 2]>> {
+    /// Each query's two quantiles of each of its values, over the replicates in which that is
+    /// defined. They come part by part, and query by query.
+    pub fn quantiles(&self, queries: &[(Query, [f64; 2])]) -> Result<Vec<[f64; 2]>> {
         let (count, parts) = (self.analysis.count, &self.analysis.parts);
-        let columns = query.width() * parts.len();
-        if columns == 0 {
+        let width: usize = queries.iter().map(|(query, _)| query.width()).sum();
+        if width == 0 || count == 0 {
             return Ok(Vec::new());
         }
-        let empty = Tails::new(count, probabilities);
-        ensure_memory(8 * (columns * empty.most_held() + BATCH_VALUES))?;
-        let mut tails = vec![empty; columns];
-        let batch = (BATCH_VALUES / columns).max(rayon::current_num_threads());
+        let empty = |(query, probabilities): &(Query, _)| {
+            std::iter::repeat(Tails::new(count, *probabilities)).take(query.width())
+        };
+        let mut tails: Vec<_> = parts.iter().flat_map(|_| queries.iter().flat_map(empty)).collect();
+        ensure_memory(8 * (tails.iter().map(Tails::most_held).sum::<usize>() + BATCH_VALUES))?;
+        let batch = (BATCH_VALUES / tails.len()).max(rayon::current_num_threads());
         for first in (0..count).step_by(batch) {
-            let shape = (batch.min(count - first), query.width());
+            let shape = (batch.min(count - first), width);
             let table = self.table(first, shape, |part, sample, estimate, row| {
-                query.evaluate(&parts[part].method, sample, estimate, row)
+                let queries = queries.iter().map(|(query, _)| query);
+                evaluate_all(queries, &parts[part].method, sample, estimate, row)
             })?;
             let columns = tails.par_iter_mut().enumerate();
             columns.for_each(|(j, tails)| tails.extend(table.column(j).iter().copied()));

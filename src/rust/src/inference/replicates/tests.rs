@@ -4,7 +4,7 @@ use super::*;
 use crate::data::rows::Row;
 use crate::data::sample::Group;
 use crate::estimators::multinomial::{Algorithm, Settings};
-use crate::testing::{generator, sample_of, settings, varied_samples};
+use crate::testing::{assert_close, generator, sample_of, settings, varied_samples};
 
 fn observations(sample: &Sample, group: &Group) -> Vec<f64> {
     let cells = sample.levels().iter().zip(group.counts()).map(|(&t, &n)| (t, n));
@@ -19,8 +19,8 @@ fn replicates_agree_with_much_tighter_fits_to_the_same_resamples() {
     for (sample, seed) in varied_samples(1, 10.0, 2000.0).zip(0..500) {
         let part = Part::plain(sample.clone(), Method::Multinomial(usual.clone()), seed);
         let analysis = Analysis { parts: vec![part], count: 20 };
-        let shares = analysis.replicates().unwrap().shares().unwrap();
-        for (index, lambda) in shares.column(0).iter().enumerate() {
+        let summaries = analysis.replicates().unwrap().summaries().unwrap();
+        for (index, lambda) in summaries[0].lambda.iter().enumerate() {
             let mut rng = stream(seed, Purpose::Bootstrap, index);
             let [dry, wet] = [sample.dry(), sample.wet()].map(|g| Urn::new(g).draw(&mut rng));
             match sample.with_counts(dry, wet) {
@@ -42,10 +42,14 @@ fn replicates_agree_with_much_tighter_fits_to_the_same_resamples() {
 fn clustered_part(data: u64, seed: u64) -> Part {
     let mut rng = generator(data);
     let row = |_| Row { slot: rng.random_range(0..12), unit: rng.random_range(0..30) };
-    let rows = Rows::new((0..200).map(row).collect(), 5, None, None, None);
+    part_of((0..200).map(row).collect(), 30, seed)
+}
+
+fn part_of(rows: Vec<Row>, units: usize, seed: u64) -> Part {
+    let rows = Rows::new(rows, 5, None, None, None);
     let [dry, wet] = rows.observed().unwrap();
     let sample = Sample::new(&[1.0, 2.0, 3.0, 4.0, 5.0], &[], dry, wet).unwrap();
-    let design = Some((rows, Draw::Units { sizes: vec![30] }));
+    let design = Some((rows, Draw::Units { sizes: vec![units] }));
     Part { design, ..Part::plain(sample, Method::Binomial, seed) }
 }
 
@@ -53,12 +57,25 @@ fn clustered_part(data: u64, seed: u64) -> Part {
 fn a_part_has_the_same_replicates_alone_and_among_others() {
     let shares = |seeds: &[(u64, u64)]| {
         let parts = seeds.iter().map(|&(data, seed)| clustered_part(data, seed)).collect();
-        Analysis { parts, count: 50 }.replicates().unwrap().shares().unwrap()
+        Analysis { parts, count: 50 }.replicates().unwrap().summaries().unwrap()
     };
     let seeds = [(1, 1), (2, 1), (3, 2), (4, 1)];
     let together = shares(&seeds);
     for (j, &pair) in seeds.iter().enumerate() {
-        let alone = shares(&[pair]);
-        assert_eq!(together.column(j * alone.ncols() + 1), alone.column(1));
+        assert_eq!(together[j].p, shares(&[pair])[0].p);
+    }
+}
+
+#[test]
+fn copies_of_each_row_in_its_cluster_multiply_the_design_effects() {
+    let mut rng = generator(1);
+    let slots: Vec<u32> = (0..600).map(|_| rng.random_range(0..12)).collect();
+    for copies in [1, 3] {
+        let row = |i: usize| Row { slot: slots[i % 600], unit: i as u32 % 600 };
+        let part = part_of((0..600 * copies).map(row).collect(), 600, 1);
+        let analysis = Analysis { parts: vec![part], count: 4000 };
+        for effect in analysis.replicates().unwrap().summaries().unwrap()[0].effects.unwrap() {
+            assert_close(effect / copies as f64, 1.0, 0.08);
+        }
     }
 }

@@ -1,0 +1,53 @@
+#' True cases for each unit of time at risk
+#'
+#' The attributable rate is lambda times the wet group's episodes, over the time at risk. The fit's
+#' wet rows must be all the episodes of the people in `follow_up`.
+#'
+#' With `cluster`, each replicate draws from everyone followed, including those with no episode,
+#' and fits lambda again. So the interval carries the uncertainty of lambda and of the counts, and
+#' allows for children with many episodes. It is widened as a t interval is, which matters for a
+#' few villages. Without `cluster`, only each stratum's total time is used, and episodes are taken
+#' to be Poisson. That is too narrow if some children are more prone to illness than others.
+#'
+#' An episode with no level, or with a missing covariate, is counted, and taken to be a case as
+#' often as those that were fitted. That is wrong if tests were left out for the milder episodes.
+#'
+#' It takes fits with `by`, `adjust` and markers. It refuses a survey design, whose weights are not
+#' for follow-up, and `along`, since time at risk comes in bands: use `by` for those.
+#'
+#' @param f A result of [fit()] with a formula.
+#' @param follow_up A data frame of everyone followed, in one or more rows each. It has the fit's
+#'   `cluster` and `by` columns, and the time at risk. If the fit had a `subset`, it must match.
+#' @param time The column of `follow_up` that holds the time at risk, bare or in quotes, or an
+#'   expression such as `days / 365.25`.
+#' @param level A number between 0 and 1, the confidence level.
+#' @param ... Must be empty.
+#' @return A [table of estimates][compmix-estimates] with a row for each part: its `episodes`, how
+#'   many are `attributable`, the `time`, and as the `estimate` true cases for each unit of time.
+#' @seealso [efficacy()], and `vignette("trial")`.
+#' @examples
+#' # A simulated trial
+#' f <- fit(level ~ fever, trial_sim$visits, by = arm, cluster = child, boot = 200, seed = 1)
+#' attributable_rate(f, trial_sim$children, years)
+#' @export
+attributable_rate <- function(f, follow_up, time, level = 0.95, ...) {
+  check_dots(...)
+  f <- open_fit(f)
+  level <- check_level(level)
+  burden <- resample_burden(f, follow_up, rlang::enquo(time), level)
+  row <- function(part) {
+    cbind(part$totals, rate_row(part$rate, part$spread, part$rates, level, part$clusters))
+  }
+  estimates_table(with_keys(f, seq_along(burden$parts), stack_rows(lapply(burden$parts, row))),
+                  "Attributable rate", notes = burden$notes)
+}
+
+# An estimate that cannot be negative, with the standard error of `spread` and the interval of
+# `values`. Resamples of few `clusters` vary too little, so both are widened on the log scale.
+rate_row <- function(estimate, spread, values, level, clusters) {
+  correction <- 1 / sqrt(1 - 1 / clusters)
+  factor <- correction * stats::qt((1 + level) / 2, clusters - 1) / stats::qnorm((1 + level) / 2)
+  ends <- stretch(percentiles(values, level), rep(estimate, 2), factor, "level")
+  data.frame(estimate, std.error = correction * stats::sd(spread[is.finite(spread)]),
+             conf.low = min(ends[1], estimate), conf.high = max(ends[2], estimate))
+}

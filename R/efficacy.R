@@ -1,0 +1,53 @@
+#' The efficacy of an intervention against true cases
+#'
+#' One less the ratio of two arms' [attributable rates][attributable_rate()]. Each arm has its own
+#' controls and its own lambda, since an intervention may change carriage too. For a trial that was
+#' randomised by village, fit with `cluster = village`.
+#'
+#' With `cutoff`, an episode counts if it meets that case definition, and lambda is not used. That
+#' is the conventional figure. It is more precise, but the false cases that pass the cut-off dilute
+#' it. Episodes with no level are taken to meet the definition as often as the others.
+#'
+#' @param f A result of [fit()] with `by = arm`.
+#' @inheritParams attributable_rate
+#' @param reference The stratum that the others are compared with, such as the placebo arm.
+#' @param cutoff A number, or `NULL`. A case is a positive level of at least this, or a Ct of at most
+#'   this.
+#' @return A [table of estimates][compmix-estimates] with `stratum` and `reference`, and a row for
+#'   each other arm and marker. The estimate is `NA` if the reference has no cases. If its interval
+#'   allows for none, the lower end is far below zero, or `-Inf`.
+#' @seealso `vignette("trial")`.
+#' @examples
+#' # A simulated trial
+#' f <- fit(level ~ fever, trial_sim$visits, by = arm, cluster = child, boot = 200, seed = 1)
+#' efficacy(f, trial_sim$children, years, reference = "placebo")
+#' efficacy(f, trial_sim$children, years, reference = "placebo", cutoff = 500)
+#' @export
+efficacy <- function(f, follow_up, time, reference, cutoff = NULL, level = 0.95, ...) {
+  check_dots(...)
+  f <- open_fit(f)
+  level <- check_level(level)
+  if (missing(reference) || is.null(reference)) {
+    abort("argument", "`reference` is missing: name the arm that the others are compared with.")
+  }
+  pairs <- strata_pairs(f, reference, seq_along(all_parts(f)))
+  if (!is.null(cutoff)) {
+    if (length(cutoff) != 1) bad_argument("cutoff", "one number", cutoff)
+    cutoff <- check_cutoffs(cutoff, f, "cutoff")
+  }
+  burden <- resample_burden(f, follow_up, rlang::enquo(time), level, cutoff)
+  row <- function(arm, base) {
+    # Two arms' clusters pool their degrees of freedom, but the smaller arm rules.
+    clusters <- 2 * min(arm$clusters, base$clusters) - 1
+    ratio <- rate_row(if (isTRUE(base$rate > 0)) arm$rate / base$rate else NA_real_,
+                      arm$spread / base$spread, arm$rates / base$rates, level, clusters)
+    data.frame(estimate = 1 - ratio$estimate, std.error = ratio$std.error,
+               conf.low = 1 - ratio$conf.high, conf.high = 1 - ratio$conf.low)
+  }
+  rows <- Map(row, burden$parts[pairs$part], burden$parts[pairs$base])
+  rule <- if (!is.null(cutoff)) {
+    paste0("A case is ", if (is_ct(f$options)) "a Ct of at most " else "a positive level of at least ",
+           level_labels(cutoff), ".")
+  }
+  estimates_table(with_pair_keys(f, pairs, stack_rows(rows)), "Efficacy", 0, c(rule, burden$notes))
+}

@@ -1,0 +1,48 @@
+#' The share of illness that would vanish without the cause
+#'
+#' lambda counts every fever that malaria caused, including those of children who had another fever
+#' anyway. The share of fevers that would vanish without malaria is a little smaller. It is Lee and
+#' Small's attributable fraction of fever, \eqn{\lambda (1 - P) / (1 - \lambda P)}, if the causes
+#' of fever are independent. Its interval is that of lambda, put through the same formula.
+#'
+#' @param f A result of [fit()].
+#' @param prevalence A number from 0 to under 1: \eqn{P}, the prevalence of fever in the population,
+#'   which is taken as known. It is never the sample's share of wet rows, unless the sample is a
+#'   cross-section. Give one number for all parts, one named after each stratum, or one for each part.
+#' @param level A number between 0 and 1, the confidence level.
+#' @param ... Must be empty.
+#' @return A [table of estimates][compmix-estimates], with a row for each part of the fit.
+#' @examples
+#' f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data
+#' excess_fraction(f, prevalence = 0.1)
+#' @export
+excess_fraction <- function(f, prevalence, level = 0.95, ...) {
+  check_dots(...)
+  f <- open_fit(f)
+  level <- check_level(level)
+  if (missing(prevalence)) abort("argument", "`prevalence` is missing: that of fever in the population.")
+  row <- function(fit, prevalence) {
+    if (is.null(fit)) return(estimate_row(NA_real_, NA_real_, level))
+    excess <- function(lambda) lambda * (1 - prevalence) / (1 - lambda * prevalence)
+    row <- estimate_row(excess(fit$estimate$lambda), excess(fit$replicates[, "lambda"]), level, fit)
+    replace(row, c("conf.low", "conf.high"), excess(lambda_interval(fit, level)))
+  }
+  rows <- Map(row, all_parts(f), part_prevalences(prevalence, f))
+  estimates_table(with_keys(f, seq_along(rows), stack_rows(rows)), "Excess fraction")
+}
+
+part_prevalences <- function(prevalence, f) {
+  values <- check_numbers(prevalence, "prevalence", "from 0 to under 1, such as 0.1", function(x) x >= 0 & x < 1)
+  strata <- f$source$keys$stratum
+  if (!is.null(strata) && !is.null(names(prevalence))) {
+    place <- match_names(strata, names(prevalence))
+    if (anyNA(place)) {
+      abort("argument", paste0("`prevalence` has no value named ", first_few(shown(strata[is.na(place)])), "."))
+    }
+    return(values[place][f$parts$stratum])
+  }
+  if (!length(values) %in% c(1, length(all_parts(f)))) {
+    bad_argument("prevalence", "one number, one named after each stratum, or one for each part", prevalence)
+  }
+  values
+}

@@ -1,0 +1,53 @@
+#' Check the model against the data
+#'
+#' The model can be refuted. At every level, the wet group must hold at least `1 - lambda` times
+#' what the dry group holds, with equality at zero. The statistic D is the saturated \eqn{l_M} less
+#' its maximum, over \eqn{k_q}, and is 0 if the data keep to that. Its p-value comes from samples
+#' drawn from the multinomial fit, whichever method made `f`. With clusters or weights, the rows
+#' count as a sample of their effective size. Past 500 distinct levels, neighbours are merged.
+#'
+#' @section What a clean check cannot prove:
+#' Any excess in the wet group fits the model, whatever caused it. So confounding passes, and so do
+#' more carriage in the wet season, cases among the controls, and cases with level zero. A small
+#' study also misses much that a large one would show. Use `adjust` in [fit()] for confounders, and
+#' [sensitivity_analysis()] for the rest.
+#'
+#' @section The screen at every fit:
+#' [fit()] warns, with class `compmix_warning_misfit`, if D is above 4.5, or if a rank test finds
+#' the wet group's positive levels the lower at the 0.1% level. Both allow for the design, and
+#' for the number of parts. The warning names the likely cause: swapped groups, Ct values read as
+#' levels, or a range of levels of which the wet group is short. `vignette("validation")` gives its
+#' rate of false alarms, and the power of the check.
+#'
+#' @param f A result of [fit()]. The samples follow from its seed.
+#' @param samples A whole number. The default is the fit's `boot`, or 1,000 if that is 0.
+#' @param ... Must be empty.
+#' @return An object of class `htest`. For a fit with [many parts][compmix-strata], a data frame
+#'   with each part's `statistic` and `p.value`, which are not adjusted for their number.
+#' @seealso `plot(f, which = "fit")` in [plot.compmix()] shows where a misfit lies.
+#' @examples
+#' f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data
+#' model_check(f)
+#'
+#' swapped <- suppressWarnings(update(f, wet = "dry", boot = 200))
+#' model_check(swapped)
+#' plot(swapped, which = "fit")
+#' @export
+model_check <- function(f, samples = NULL, ...) {
+  check_dots(...)
+  f <- open_fit(f)
+  if (!is.null(samples)) samples <- check_count(samples, "samples", 1, limits$replicates)
+  test_parts(f, function(fit) {
+    check <- run_check(fit, samples %||% null_samples(fit))
+    list(method = "Simulated check of the compound mixture model", statistic = c(D = check$misfit),
+         parameter = check$parameter, p.value = check$p_value,
+         alternative = "the wet group's non-cases are not like the dry group")
+  })
+}
+
+# D rests on the positive levels more than lambda does, so it takes the larger design effect.
+run_check <- function(fit, samples = null_samples(fit), level = 0.95) {
+  plan <- likelihood_plan(list(fit), samples, max(design_effects(fit)))
+  check <- call_core(core_check, plan, level, task = "Checking", total = samples)
+  c(check, list(parameter = sampling_parameters(plan)))
+}

@@ -1,0 +1,156 @@
+# `along`: a part for each value of `at`, whose rows are weighted by their distance from it.
+
+default_windows <- 20
+
+# A window needs this many rows of each group, and of zeros among the controls, in effect.
+least_in_window <- c(rows = 20, zeros = 5)
+
+# Plain numbers as values of the variable whose `shape` is given, which may be dates.
+like <- function(values, shape) {
+  if (inherits(shape, c("Date", "POSIXct", "difftime"))) mostattributes(values) <- attributes(shape)
+  values
+}
+
+as_along <- function(x, name, shape = x) {
+  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  kind <- function(x) c(intersect(class(x), c("Date", "POSIXct")), "numbers")[1]
+  if (is.factor(x) || !is.numeric(unclass(x)) && !all(is.na(x))) {
+    abort("type", paste0(code(name), " must hold numbers or dates for `along`, not values of class ",
+                         class(x)[1], "."), "For categories, use `by`.")
+  }
+  if (kind(x) != kind(shape) && !all(is.na(x))) {
+    abort("type", paste0(code(name), " must hold ", kind(shape), " as the fitted variable does, not ", kind(x), "."))
+  }
+  values <- as.double(unclass(in_units(x, shape, name)))
+  if (any(is.infinite(values))) {
+    abort("range", paste0(code(name), " must be finite, but holds ", offenders(values, is.infinite(values)), "."))
+  }
+  values
+}
+
+# The wet group's quantiles, from 2.5% to 97.5%, rounded to a tenth or so of their spacing.
+default_at <- function(wet, shape) {
+  at <- unique(stats::quantile(wet, (seq_len(default_windows) - 0.5) / default_windows, names = FALSE, type = 1))
+  if (length(at) == 1) return(at)
+  digits <- ceiling(-log10(min(diff(at)) / 4))
+  rounded <- round(at, if (inherits(shape, c("Date", "POSIXct"))) min(digits, 0) else digits)
+  unique(ifelse(rounded < min(wet) | rounded > max(wet), at, rounded))
+}
+
+# The values `at` for all strata, with any bandwidths that the user gave.
+plan_windows <- function(rows, source, options) {
+  term <- source$terms$along[[1]]
+  if (is.null(term)) {
+    given <- c("at", "bandwidth")[!vapply(list(options[["at"]], options$bandwidth), is.null, NA)]
+    if (length(given) > 0) abort("argument", paste(code(given[1]), "needs `along`."))
+    return(NULL)
+  }
+  wet <- rows$along[rows$complete][rows$is_wet[rows$complete]]
+  distinct <- length(unique(wet))
+  if (distinct < 6) {
+    abort("along", paste0(code(term$name), " has only ", counted(distinct, "distinct value"),
+                          " in the wet group, too few for a curve."),
+          paste0("Use `by = ", term$name, "` in place of `along`."))
+  }
+  at <- if (is.null(options[["at"]])) default_at(wet, term$shape) else as_along(options[["at"]], "at", term$shape)
+  if (length(at) == 0 || anyNA(at) || anyDuplicated(at)) bad_argument("at", "distinct values, none missing", options[["at"]])
+  check_limit(length(at), limits$windows, "The number of values in `at`")
+  bandwidth <- options$bandwidth
+  if (inherits(bandwidth, c("difftime", "units"))) {
+    unit <- if (inherits(term$shape, "Date")) "days" else if (inherits(term$shape, "POSIXct")) "secs"
+    bandwidth <- as.double(in_units(bandwidth, if (is.null(unit)) term$shape else as.difftime(0, units = unit), "bandwidth"))
+  }
+  if (!is.null(bandwidth)) {
+    bandwidth <- check_numbers(bandwidth, "bandwidth", "a positive number, or one for each of `at`",
+                               function(x) x > 0 & x < Inf & length(x) %in% c(1, length(at)))
+  }
+  list(name = as_text(term$name), at = sort(at), shape = term$shape,
+       bandwidth = if (!is.null(bandwidth)) rep_len(bandwidth, length(at))[order(at)])
+}
+
+# The share of the wet group that a default window spans, for groups of this harmonic mean size.
+window_share <- function(size) min(1.25 * size^-0.2, 0.8)
+
+# The half-width that would span that share if the variable were as dense as it is around `at`. So
+# windows widen where rows are sparse. `wet` is in order, and `mass` holds its cumulative shares.
+default_bandwidth <- function(at, wet, mass, size) {
+  share <- window_share(size)
+  place <- (c(0, mass)[findInterval(at, wet) + 1] + c(0, mass)[findInterval(at, wet, left.open = TRUE) + 1]) / 2
+  # The outermost rows are left out, so that one stray value cannot set the width.
+  ends <- pmin(pmax(place + c(-0.5, 0.5) * share, 0.01), 0.99)
+  span <- diff(wet[findInterval(ends, mass) + 1])
+  # A window must reach the next value, however tied the variable is.
+  max(span / diff(ends) * share / 2, 1.5 * min(abs(wet[wet != at] - at), if (all(wet == at)) 1))
+}
+
+kernel <- function(x, centre, bandwidth) pmax(1 - ((x - centre) / bandwidth)^2, 0)
+
+# A window that overhangs an end of the range would describe rows further in than `at`. So it is
+# moved outwards until its wet rows average `at`, or its centre reaches that end.
+window_centre <- function(at, bandwidth, wet, weight) {
+  excess <- function(centre) sum(weight * kernel(wet, centre, bandwidth) * (wet - at))
+  end <- if (excess(at) > 0) wet[1] else wet[length(wet)]
+  if (abs(end - at) >= bandwidth || end == at || excess(at) == 0) return(at)
+  if (sign(excess(end)) == sign(excess(at))) return(end)
+  stats::uniroot(excess, sort(c(end, at)), tol = 1e-6 * bandwidth)$root
+}
+
+# A stratum's windows: for each of `at`, its `bandwidth` and `centre`, or NA outside the rows' range.
+stratum_windows <- function(plan, rows, members, survey) {
+  along <- rows$along[members]
+  is_wet <- rows$is_wet[members]
+  count <- rows$count[members] %||% rep(1, length(members))
+  weight <- count * (survey$weight[rows$row[members]] %||% 1)
+  ordered <- which(is_wet & weight > 0)
+  ordered <- ordered[order(along[ordered])]
+  wet <- along[ordered]
+  dry <- along[!is_wet & weight > 0]
+  size <- 2 / (1 / sum(count[is_wet]) + 1 / sum(count[!is_wet]))
+  mass <- cumsum(weight[ordered]) / sum(weight[ordered])
+  lapply(seq_along(plan$at), function(j) {
+    at <- plan$at[j]
+    is_inside <- any(wet <= at) && any(wet >= at) && any(dry <= at) && any(dry >= at)
+    if (!is_inside) return(list(at = at, bandwidth = NA_real_, centre = NA_real_))
+    bandwidth <- plan$bandwidth[j] %||% default_bandwidth(at, wet, mass, size)
+    list(at = at, bandwidth = bandwidth, centre = window_centre(at, bandwidth, wet, weight[ordered]),
+         range = range(wet))
+  })
+}
+
+# The rows of `own` that lie in the window, with their weights.
+in_window <- function(own, window) {
+  if (is.na(window$centre)) abort("window", "This lies outside the range that both groups cover.")
+  weight <- kernel(own$along, window$centre, window$bandwidth)
+  own$weight <- weight * (own$weight %||% 1)
+  own_rows(own, weight > 1e-12)
+}
+
+check_window_filled <- function(own, options) {
+  size <- function(rows) {
+    count <- own$count[rows] %||% 1
+    if (any(rows)) sum(count * own$weight[rows])^2 / sum(count * own$weight[rows]^2) else 0
+  }
+  sizes <- c(size(!own$is_wet), size(own$is_wet), size(!own$is_wet & own$level == 0))
+  if (any(sizes < least_in_window[c(1, 1, 2)])) {
+    abort("window", paste0("The window has too little data: in effect ", round(sizes[2]), " wet and ",
+                           round(sizes[1]), " dry rows, ", zeros_text(round(sizes[3]), options), " among the dry."))
+  }
+}
+
+# The `share` of its prediction that each `row` takes from each `window` of its stratum. Between two
+# fitted windows it is linear. Otherwise all of it comes from the one at hand, if that reaches it.
+window_shares <- function(along, windows, is_fitted) {
+  field <- function(name, i = 1) vapply(windows, function(window) window[[name]][i] %||% NA_real_, 0)
+  at <- field("at")
+  left <- findInterval(along, at)
+  window <- c(replace(left, left == 0, NA), left + 1L)
+  along <- rep(along, 2)
+  has_fit <- is_fitted[window] %in% TRUE
+  is_between <- rep(has_fit[seq_along(left)] & has_fit[-seq_along(left)], 2)
+  distance <- abs(along - at[window])
+  is_reached <- has_fit & distance < field("bandwidth")[window] & along >= field("range")[window] &
+    along <= field("range", 2)[window]
+  share <- ifelse(is_between, 1 - distance / c(NA, diff(at))[left + 1], is_reached)
+  kept <- which(share > 0)
+  list(row = rep(seq_along(left), 2)[kept], window = window[kept], share = as.double(share[kept]))
+}

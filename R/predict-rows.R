@@ -1,0 +1,66 @@
+# Rows to predict, and the parts that each of them belongs to.
+
+marker_names <- function(f) as_text(term_labels(f$source$terms$level))
+
+# Levels that the user gives after the fit, in the fit's units and with its codes.
+user_levels <- function(x, f, name, marker = 1) {
+  shape <- f$source$terms$level[[marker]]$shape %||% f$source$vectors$wet
+  read_levels(in_units(x, shape, name), name, f$options, is_new = TRUE)$levels
+}
+
+# As a fit's `episodes`: the levels of new rows and, if they come in a data frame, their strata and
+# their values of `along`.
+new_rows <- function(f, newdata) {
+  terms <- f$source$terms
+  if (!is.data.frame(newdata) || is.null(terms)) {
+    if (is.data.frame(newdata) && "level" %in% names(newdata)) newdata <- newdata[["level"]]
+    return(list(levels = list(user_levels(newdata, f, "newdata"))))
+  }
+  levels <- new_columns(terms$level, newdata)
+  advice <- "To predict in every part, pass a vector of levels."
+  strata <- new_columns(terms$by, newdata, advice)
+  along <- new_columns(terms$along, newdata, advice)
+  list(levels = Map(user_levels, levels, list(f), "newdata", seq_along(levels)),
+       stratum = if (length(strata) > 0) match_strata(strata, f$source$keys),
+       along = if (length(along) > 0) as_along(as_column(along[[1]], "along"), terms$along[[1]]$name, terms$along[[1]]$shape))
+}
+
+# Which parts predict which rows, as a data frame of `row`, `part` and the `share` that it gives.
+row_parts <- function(f, rows, marker, stratum) {
+  if (!has_parts(f)) return(list(row = seq_along(stratum), part = stratum, share = 1))
+  is_fitted <- f$parts$label %in% names(f$fits)
+  first <- which(f$parts$marker == marker & f$parts$window == 1)
+  if (is.null(rows$along)) {
+    row <- which(is_fitted[first[stratum]])
+    return(list(row = row, part = first[stratum[row]], share = 1))
+  }
+  members <- split(seq_along(stratum), numbered(replace(stratum, is.na(rows$along), NA), length(first)))
+  stack_rows(Map(function(row, windows, first) {
+    shares <- window_shares(rows$along[row], windows, is_fitted[first - 1 + seq_along(windows)])
+    list2DF(list(row = row[shares$row], part = first - 1L + shares$window, share = shares$share))
+  }, members, f$source$windows, first))
+}
+
+# One marker's curves at each row's level, from the part or parts that the row belongs to.
+by_own_part <- function(marker, f, rows, evaluate) {
+  levels <- rows$levels[[marker]]
+  stratum <- rows$stratum %||% rep(1L, length(levels))
+  fits <- all_parts(f)
+  links <- row_parts(f, rows, marker, stratum)
+  share <- rep_len(links$share, length(links$row))
+  members <- split(seq_along(links$row), numbered(links$part, length(fits)))
+  # With no rows at all, any part will show the columns.
+  used <- if (length(links$row) > 0) which(lengths(members) > 0) else which.max(lengths(fits))
+  table <- NULL
+  for (part in used) {
+    row <- links$row[members[[part]]]
+    found <- evaluate(fits[[part]], levels[row])[-1]
+    table <- table %||% lapply(found, function(column) replace(rep(NA_real_, length(levels)), links$row, 0))
+    for (name in names(found)) table[[name]][row] <- table[[name]][row] + share[members[[part]]] * found[[name]]
+  }
+  table <- list2DF(c(list(level = as_recorded(levels, f$options)), table))
+  table <- with_keys(f, which(f$parts$marker == marker & f$parts$window == 1)[stratum], table)
+  if (!is.null(rows$along)) table[[length(f$strata)]] <- like(rows$along, f$source$terms$along[[1]]$shape)
+  if (has_markers(f)) table$marker <- rep(marker_names(f)[marker], length(levels))
+  table
+}

@@ -1,0 +1,69 @@
+# The screen that every fit passes through, and what it says. See model_check.rs.
+
+# Under the model, D passes this in well under 1% of samples, and its tail falls like exp(-D).
+misfit_limit <- 4.5
+rank_size <- 0.001
+
+# For each of `fits`, the text of its misfit or NULL.
+misfit_cautions <- function(fits, threads) {
+  screens <- call_core(core_screen, likelihood_plan(fits), threads = threads)
+  Map(misfit_caution, fits, screens, length(fits))
+}
+
+misfit_caution <- function(fit, screen, parts) {
+  limit <- misfit_limit + log(parts)
+  lowest <- stats::qnorm(rank_size / parts)
+  if (screen$misfit <= limit && screen$rank >= lowest) return(NULL)
+  effects <- pmax(design_effects(fit), 1)
+  is_short <- screen$misfit / max(effects) > limit
+  is_reversed <- screen$rank / sqrt(effects[["rank"]]) < lowest
+  if (!is_short && !is_reversed) return(NULL)
+  # Ct values with a limit look just like swapped groups, and swapping them gives a wrong number.
+  cause <- if (looks_like_ct(fit)) {
+    paste0("The levels look like Ct values, where less is more. ", ct_advice,
+           " Otherwise, see ?model_check.")
+  } else if (is_short && isTRUE(screen$swapped / max(effects) < limit)) {
+    swapped_text(fit)
+  } else if (is_reversed && !is_short) {
+    reversed_text(fit)
+  } else {
+    shortfall_text(fit, screen$shortfall)
+  }
+  c(misfit = paste("The data contradict the model, so the estimate is not to be trusted.", cause))
+}
+
+ct_advice <- paste("If they are Ct values, use `scale = \"ct\"`, with `lod` for the limit in cycles",
+                   "and `undetected` for the code of a negative.")
+
+looks_like_ct <- function(fit) {
+  levels <- fit$tally$levels
+  !is_ct(fit$options) && length(levels) > 0 && levels[1] >= 5 && levels[length(levels)] <= 50
+}
+
+swapped_text <- function(fit) {
+  call <- if (is.null(fit$source$formula)) {
+    "give the controls first, as in `fit(dry, wet)`"
+  } else {
+    paste0("use `wet = ", shown(fit$source$labels[["dry"]]), "`")
+  }
+  paste0("The groups look swapped: the model fits with them exchanged. If the controls were taken ",
+         "for the mixed group, ", call, ".")
+}
+
+reversed_text <- function(fit) {
+  if (is_ct(fit$options)) {
+    return(paste("Higher Ct values go with illness. If these are quantities and not Ct values, use",
+                 "`scale = \"level\"`."))
+  }
+  paste("Lower levels go with illness, as Ct values do.", ct_advice, "If illness lowers the levels,",
+        "see `sensitivity_analysis(f, fever_killing = )`.")
+}
+
+shortfall_text <- function(fit, ends) {
+  ends <- unique(level_labels(signif(sort(from_levels(ends, fit$options)), 3)))
+  paste0("The wet group is short of ", if (is_ct(fit$options)) "Ct values" else "levels",
+         " that the dry group has", if (length(ends) > 0) if (length(ends) > 1) ", from " else ", at ",
+         paste(ends, collapse = " to "), ". Illness may lower the non-cases' levels (see ",
+         "`sensitivity_analysis(f, fever_killing = )`), the groups may have had different assays ",
+         "(set a common `lod`), or there may be a confounder (use `adjust`).")
+}

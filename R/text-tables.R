@@ -1,0 +1,88 @@
+# Tables of results as text: each interval beside its estimate, or under it where that is too wide.
+
+# Columns that hold shares and the like, which are shown to a fixed number of decimals.
+decimal_columns <- c("sensitivity", "specificity", "ppv", "npv", "youden", "lambda", "estimate",
+                     "std.error")
+
+cell_text <- function(values, name, digits) {
+  if (!is.numeric(values)) return(ifelse(is.na(values), "NA", as_text(format(values, justify = "none", trim = TRUE))))
+  if (name %in% decimal_columns) decimals(values, digits) else level_labels(values)
+}
+
+# A rate may be for each day, and so far below 1.
+rate_digits <- function(table, digits) {
+  largest <- max(0, table[["estimate"]], na.rm = TRUE)
+  if (largest > 0) min(max(digits - 1 - floor(log10(largest)), 0), 20) else digits
+}
+
+# Up to two more digits, if an interval would otherwise look to have no width.
+telling_digits <- function(lower, upper, digits) {
+  if (!is.numeric(lower) || !is.numeric(upper)) return(digits)
+  hides <- function(digits) any(upper - lower > 1e-9 & round(lower, digits) == round(upper, digits), na.rm = TRUE)
+  digits + hides(digits) + hides(digits + 1)
+}
+
+# For each column but the ends of intervals: its `values` and, if it has them, its `intervals`.
+table_cells <- function(table, digits) {
+  ends_of <- function(name) if (name == "estimate") c("conf.low", "conf.high") else end_columns(name)
+  has_ends <- vapply(names(table), function(name) all(ends_of(name) %in% names(table)), NA)
+  shown <- setdiff(names(table), unlist(lapply(names(table)[has_ends], ends_of)))
+  lapply(stats::setNames(shown, shown), function(name) {
+    ends <- ends_of(name)
+    if (!is.null(table[["episodes"]])) digits <- rate_digits(table, digits)
+    if (has_ends[[name]]) digits <- telling_digits(table[[ends[1]]], table[[ends[2]]], digits)
+    text <- function(column) {
+      is_rough <- column %in% c("attributable", "time", end_columns("cutoff"))
+      cell_text(if (is_rough) signif(table[[column]], 4) else table[[column]], name, digits)
+    }
+    if (!has_ends[[name]] || all(is.na(table[[ends[1]]]))) return(list(values = text(name)))
+    joint <- if (any(table[[ends[1]]] < 0, na.rm = TRUE)) " to " else "-"
+    list(values = text(name),
+         intervals = ifelse(is.na(table[[ends[1]]]), "", paste0(text(ends[1]), joint, text(ends[2]))))
+  })
+}
+
+# The lines of a table, from columns of text that each start with their heading.
+aligned <- function(columns) {
+  sub(" +$", "", do.call(paste, c(unname(lapply(columns, format, justify = "right")), sep = "  ")))
+}
+
+beside_lines <- function(cells) {
+  aligned(Map(function(cell, name) {
+    has_interval <- nzchar(cell$intervals %||% "")
+    c(name, paste0(cell$values, ifelse(has_interval, paste0(" (", cell$intervals, ")"), ""), recycle0 = TRUE))
+  }, cells, names(cells)))
+}
+
+beneath_lines <- function(cells) {
+  aligned(Map(function(cell, name) c(name, rbind(cell$values, cell$intervals %||% "")), cells, names(cells)))
+}
+
+# The first layout that fits the console. The last puts each part's label on a line of its own.
+table_lines <- function(table, digits, first_result) {
+  labels <- row_labels(table, first_result)
+  keys <- seq_len(match(first_result, names(table), 1) - 1)
+  cells <- table_cells(table[setdiff(seq_along(table), redundant_keys(table[keys]))], digits)
+  fits <- function(lines) max(nchar(lines, "width"), 0) <= getOption("width")
+  lines <- beside_lines(cells)
+  has_intervals <- any(lengths(cells) > 1)
+  layout <- if (has_intervals) beneath_lines else beside_lines
+  if (!fits(lines)) lines <- layout(cells)
+  if (fits(lines) || is.null(labels)) return(lines)
+  lines <- layout(table_cells(table[-keys], digits))
+  is_first <- c(TRUE, labels[-1] != labels[-length(labels)])
+  rows <- rbind(ifelse(is_first, paste0(labels, ":"), NA), matrix(lines[-1], ncol = nrow(table)))
+  c(lines[1], rows[!is.na(rows)])
+}
+
+print_results <- function(x, digits) {
+  digits <- check_digits(digits)
+  table <- as.data.frame(x)
+  first_result <- c(intersect(names(table), c("cutoff", "zero_cases", "method", "episodes", "reference", "estimate")), names(table))[1]
+  if (length(table) == 0 || anyDuplicated(names(table))) return(print(table))
+  most <- max(1, getOption("max.print") %/% length(table))
+  say(attr(x, "title") %||% attr(x, "quantity"))
+  writeLines(table_lines(utils::head(table, most), digits, first_result))
+  say(if (nrow(table) > most) paste("And", counted(nrow(table) - most, "more row")), attr(x, "notes"))
+  invisible(x)
+}

@@ -1,0 +1,111 @@
+//! The calls that work on l_M itself: its profile, the tests, and the check of the model.
+
+use extendr_api::prelude::*;
+use rayon::prelude::*;
+
+use super::fields::Fields;
+use super::{run, write, Fault, Outcome};
+use crate::data::sample::Sample;
+use crate::estimators::multinomial::{Problem, Settings};
+use crate::estimators::Method;
+use crate::inference::calibration::{Calibration, Null};
+use crate::inference::model_check::{check, screen};
+use crate::inference::part::Part;
+use crate::{failure, parallel};
+
+fn settings(part: &Part) -> Outcome<Settings> {
+    match &part.method {
+        Method::Multinomial(settings) => Ok(settings.clone()),
+        _ => Err(Fault::Malformed("method")),
+    }
+}
+
+/// Runs `job` on the one part of `plan`, shrunk by its design `effect`.
+fn on_likelihood<T: Send>(
+    plan: &Robj,
+    watch: &Robj,
+    job: impl FnOnce(&Sample, &Settings, Null) -> failure::Result<T> + Send,
+) -> Outcome<T> {
+    let plan = Fields::new(plan)?;
+    let (mut analysis, effect) = (plan.analysis()?, plan.number("effect")?);
+    let settings = settings(&analysis.parts[0])?;
+    let null = Null {
+        count: analysis.count,
+        seed: analysis.parts[0].seed,
+        classes: plan.count("classes")?,
+        exchangeable: plan.flag("exchangeable")?,
+    };
+    run(watch, || {
+        analysis.prepare()?;
+        job(&analysis.parts[0].sample.scaled(1.0 / effect)?, &settings, null)
+    })
+}
+
+/// l_M at its maximum for each fixed lambda.
+#[extendr]
+fn core_profile(plan: Robj, lambdas: &[f64], watch: Robj) -> std::result::Result<Robj, Fault> {
+    let reports: Vec<_> = on_likelihood(&plan, &watch, |sample, settings, _| {
+        let problem = Problem::new(sample, settings);
+        let at = |&lambda: &f64| {
+            parallel::advance();
+            Ok(problem.maximise_at(lambda)?.estimate.report)
+        };
+        lambdas.par_iter().map(at).collect()
+    })?;
+    Ok(list!(
+        loglik = write::numbers(reports.iter().map(|report| report.loglik.unwrap_or(f64::NAN))),
+        converged = reports.iter().all(|report| report.converged)
+    )
+    .into())
+}
+
+/// The calibrated interval. `tested` holds pairs of lambda and its p-value, and is added to.
+#[extendr]
+fn core_calibrated(
+    plan: Robj,
+    level: f64,
+    tested: &[f64],
+    watch: Robj,
+) -> std::result::Result<Robj, Fault> {
+    let (ends, tested) = on_likelihood(&plan, &watch, |sample, settings, null| {
+        let mut calibration = Calibration::new(sample, settings, null)?;
+        calibration.tested.extend(tested.chunks_exact(2).map(|pair| [pair[0], pair[1]]));
+        Ok((calibration.interval(level)?, calibration.tested.concat()))
+    })?;
+    Ok(list!(ends = write::numbers(ends), tested = write::slice(&tested)).into())
+}
+
+/// The estimate of lambda, the profile ratio at 0, and its p-value.
+#[extendr]
+fn core_test(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
+    Ok(write::numbers(on_likelihood(&plan, &watch, |sample, settings, null| {
+        let test = Calibration::new(sample, settings, null)?;
+        Ok([test.lambda, test.ratio(0.0)?, test.p_value(0.0)?])
+    })?))
+}
+
+#[extendr]
+fn core_check(plan: Robj, level: f64, watch: Robj) -> std::result::Result<Robj, Fault> {
+    Ok(write::check(&on_likelihood(&plan, &watch, |sample, settings, null| {
+        check(sample, settings, null.count, null.seed, level)
+    })?))
+}
+
+/// The screen of every part.
+#[extendr]
+fn core_screen(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
+    let parts = Fields::new(&plan)?.analysis()?.parts;
+    let settings = settings(&parts[0])?;
+    let screens: Vec<_> =
+        run(&watch, || parts.par_iter().map(|part| screen(&part.sample, &settings)).collect())?;
+    Ok(List::from_values(screens.iter().map(write::screen)).into())
+}
+
+extendr_module! {
+    mod likelihood;
+    fn core_profile;
+    fn core_calibrated;
+    fn core_test;
+    fn core_check;
+    fn core_screen;
+}

@@ -1,0 +1,112 @@
+//! How much less the rows say than as many independent ones would.
+//!
+//! A design effect is a statistic's variance over the design's own resamples, divided by its
+//! variance in independent samples. It is below 1 when children are their own controls. Taking it
+//! from the resamples makes it serve every design, the refitted adjustment included.
+
+use ndarray::{ArrayView1, ArrayView2};
+
+use crate::data::sample::{running_sum, Group, Sample};
+
+/// Shares of the positive dry levels. With zero, they mark where the groups are compared.
+const QUANTILES: [f64; 3] = [0.25, 0.5, 0.75];
+const CONTRASTS: usize = QUANTILES.len() + 1;
+
+/// Wet less (1 - lambda) times dry, in the share at or below a level. lambda is estimated from
+/// these contrasts, at zero and wherever the cases are still few.
+#[derive(Clone, Copy)]
+struct Contrast {
+    level: f64,
+    variance: f64,
+    weight: f64,
+}
+
+pub struct Probe {
+    /// 1 - lambda, by the binomial estimator.
+    rest: f64,
+    contrasts: [Contrast; CONTRASTS],
+    rank_variance: f64,
+}
+
+fn share_up_to(sample: &Sample, group: &Group, level: f64) -> f64 {
+    let below = sample.levels().partition_point(|&t| t <= level);
+    (group.zeros() + group.counts()[..below].iter().sum::<f64>()) / group.size()
+}
+
+/// Each level's place among a group's positive levels, from 0 to 1, with ties counted as half.
+pub fn placements(group: &Group) -> impl Iterator<Item = f64> + '_ {
+    let counts = group.counts();
+    running_sum(counts.iter().copied())
+        .zip(counts)
+        .map(|(up_to, n)| (up_to - n / 2.0) / group.positives())
+}
+
+/// The mean and the variance of `values`, over a group's positive levels.
+pub fn moments(values: impl Iterator<Item = f64>, group: &Group) -> [f64; 2] {
+    let add = |sums: [f64; 2], (value, n): (f64, &f64)| {
+        [sums[0] + n * value, sums[1] + n * value * value]
+    };
+    let [mean, square] =
+        values.zip(group.counts()).fold([0.0; 2], add).map(|sum| sum / group.positives());
+    [mean, square - mean * mean]
+}
+
+fn variance(values: ArrayView1<f64>) -> f64 {
+    let known = || values.iter().filter(|value| !value.is_nan());
+    let count = known().count() as f64;
+    let mean = known().sum::<f64>() / count;
+    known().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0)
+}
+
+impl Probe {
+    /// The values that `measure` writes.
+    pub const WIDTH: usize = CONTRASTS + 1;
+
+    pub fn new(sample: &Sample) -> Self {
+        let (dry, wet) = (sample.dry(), sample.wet());
+        let rest = (wet.zeros() * dry.size() / (wet.size() * dry.zeros())).min(1.0);
+        let level = |share: f64| {
+            let below = running_sum(dry.counts().iter().copied());
+            let place = below.take_while(|&count| count < share * dry.positives()).count();
+            sample.levels().get(place).copied().unwrap_or(0.0)
+        };
+        let contrasts = std::array::from_fn(|i| {
+            let level = i.checked_sub(1).map_or(0.0, |i| level(QUANTILES[i]));
+            let [a, b] = [dry, wet].map(|group| share_up_to(sample, group, level));
+            let variance = b * (1.0 - b) / wet.size() + rest * rest * a * (1.0 - a) / dry.size();
+            // The share of non-cases among the wet levels so far, kept off 0 for lambda near 1.
+            let others = ((rest * a + 1.0 / wet.size()) / (b + 1.0 / wet.size())).min(1.0);
+            let weight = if i == 0 { 1.0 } else { others * others / 2.0 };
+            Contrast { level, variance, weight }
+        });
+        let rank_variance = moments(placements(dry), wet)[1] / wet.positives()
+            + moments(placements(wet), dry)[1] / dry.positives();
+        Self { rest, contrasts, rank_variance }
+    }
+
+    /// The contrasts in a resample, then the chance that a positive wet level exceeds a dry one.
+    pub fn measure(&self, sample: &Sample, out: &mut [f64]) {
+        let (dry, wet) = (sample.dry(), sample.wet());
+        for (slot, Contrast { level, .. }) in out.iter_mut().zip(self.contrasts) {
+            *slot = share_up_to(sample, wet, level) - self.rest * share_up_to(sample, dry, level);
+        }
+        out[CONTRASTS] = moments(placements(dry), wet)[0];
+    }
+
+    /// The design effects for lambda and for the ranks, from a row of `measure` for each resample.
+    /// One that the sample cannot show is 1.
+    pub fn effects(&self, measured: ArrayView2<f64>) -> [f64; 2] {
+        let effect = |column: usize, independent: f64| {
+            Some(variance(measured.column(column)) / independent)
+                .filter(|e| independent > 1e-15 && e.is_finite())
+        };
+        let (mut sum, mut weights) = (0.0, 0.0);
+        for (column, contrast) in self.contrasts.iter().enumerate() {
+            if let Some(effect) = effect(column, contrast.variance) {
+                (sum, weights) = (sum + contrast.weight * effect, weights + contrast.weight);
+            }
+        }
+        let lambda = if weights > 0.0 { sum / weights } else { 1.0 };
+        [lambda, effect(CONTRASTS, self.rank_variance).unwrap_or(1.0)]
+    }
+}

@@ -1,0 +1,157 @@
+//! Whether the data contradict the model.
+//!
+//! At every level, wet must hold at least (1 - lambda) times what dry holds, with equality at zero.
+//! The statistic D is the saturated l_M less its maximum, over k_q: 0 if the data keep to that.
+
+use rayon::prelude::*;
+
+use super::design_effect::{moments, placements};
+use super::resample::simulate;
+use crate::data::sample::{running_sum, Group, Sample};
+use crate::estimators::multinomial::{Maximum, Problem, Settings};
+use crate::failure::{unless_degenerate, Result};
+use crate::numeric::quantile::Tails;
+use crate::numeric::random::{stream, Purpose};
+use crate::parallel::{advance, checkpoint};
+
+/// D is a mean over the grid, so this many classes give it closely at a bounded cost.
+const CLASSES: usize = 500;
+
+/// What every fit is screened by.
+pub struct Screen {
+    pub misfit: f64,
+    /// D with the groups exchanged.
+    pub swapped: f64,
+    /// The rank-sum z of the positive levels, below 0 if the wet ones are the lower.
+    pub rank: f64,
+    /// The ends of the range of positive levels in which the wet group falls furthest short.
+    pub shortfall: [f64; 2],
+}
+
+/// D against its distribution in samples from the fit.
+pub struct Check {
+    pub misfit: f64,
+    pub p_value: f64,
+    pub levels: Vec<f64>,
+    /// The wet group's observed cdf less the fitted one, at zero and then at each of `levels`.
+    pub residuals: Vec<f64>,
+    /// The size that the largest residual stays within, as often as the check's level says.
+    pub reach: f64,
+}
+
+fn maximum(sample: &Sample, settings: &Settings) -> Result<Maximum> {
+    Problem::new(sample, settings).maximise()
+}
+
+fn rank_sum(sample: &Sample) -> f64 {
+    let (dry, wet) = (sample.dry(), sample.wet());
+    let pooled = Group::new(0.0, sample.pooled_counts().collect());
+    let [in_dry, in_wet, in_both] = [dry, wet, &pooled].map(|g| moments(placements(&pooled), g));
+    let variance = in_both[1] * (1.0 / dry.positives() + 1.0 / wet.positives());
+    Some((in_wet[0] - in_dry[0]) / variance.sqrt())
+        .filter(|z| variance > 1e-15 && z.is_finite())
+        .unwrap_or(0.0)
+}
+
+/// The run of levels with the greatest deficit against the share of non-cases that the zeros give.
+fn shortfall(sample: &Sample) -> [f64; 2] {
+    let (dry, wet) = (sample.dry(), sample.wet());
+    let scale = (wet.zeros() / dry.zeros()).min(wet.size() / dry.size());
+    let (mut best, mut ends, mut run, mut first) = (0.0, [f64::NAN; 2], 0.0, 0);
+    for (h, (m, n)) in dry.counts().iter().zip(wet.counts()).enumerate() {
+        if run <= 0.0 {
+            (run, first) = (0.0, h);
+        }
+        run += scale * m - n;
+        if run > best {
+            (best, ends) = (run, [sample.levels()[first], sample.levels()[h]]);
+        }
+    }
+    ends
+}
+
+pub fn screen(sample: &Sample, settings: &Settings) -> Result<Screen> {
+    let coarse = sample.coarsened(CLASSES)?;
+    let misfit = (-maximum(&coarse, settings)?.value).max(0.0);
+    // A sample that fits needs no other explanation.
+    let swapped = match misfit > 1.0 {
+        true => {
+            -maximum(&coarse.with_counts(coarse.wet().clone(), coarse.dry().clone())?, settings)?
+                .value
+        }
+        false => f64::NAN,
+    };
+    let shortfall = if misfit > 1.0 { shortfall(sample) } else { [f64::NAN; 2] };
+    Ok(Screen { misfit, swapped, rank: rank_sum(&coarse), shortfall })
+}
+
+fn residuals(sample: &Sample, fit: &Maximum) -> Vec<f64> {
+    let (wet, estimate) = (sample.wet(), &fit.estimate);
+    let observed = running_sum([wet.zeros()].into_iter().chain(wet.counts().iter().copied()));
+    let residual = |(h, count): (usize, f64)| {
+        let [f1, f2] = estimate.cdfs_over(h).map(|cdf| if cdf.is_nan() { 0.0 } else { cdf });
+        let others = estimate.p + (1.0 - estimate.p) * f1;
+        count / wet.size() - (1.0 - estimate.lambda) * others - estimate.lambda * f2
+    };
+    observed.enumerate().map(residual).collect()
+}
+
+/// The p-value counts the observed sample among `count` from the fit.
+pub fn check(
+    sample: &Sample,
+    settings: &Settings,
+    count: usize,
+    seed: u64,
+    level: f64,
+) -> Result<Check> {
+    let sample = sample.coarsened(CLASSES)?;
+    let problem = Problem::new(&sample, settings);
+    let fit = problem.maximise()?;
+    let draw = |index: usize| -> Result<Option<[f64; 2]>> {
+        checkpoint()?;
+        advance();
+        let drawn = simulate(&sample, &fit.estimate, &mut stream(seed, Purpose::Check, index));
+        let Some(drawn) = unless_degenerate(drawn)? else { return Ok(None) };
+        let refit = maximum(&drawn, settings)?;
+        let largest = residuals(&drawn, &refit).iter().fold(0.0, |most, r| r.abs().max(most));
+        Ok(Some([-refit.value, largest]))
+    };
+    let drawn: Vec<_> = (0..count).into_par_iter().map(draw).collect::<Result<_>>()?;
+    let drawn = || drawn.iter().flatten();
+    // Ties, to within the solver's tolerance, count against rejection.
+    let as_large = drawn().filter(|d| d[0] >= -fit.value - 4.0 * problem.tolerance()).count();
+    let mut largest = Tails::new(count, [level; 2]);
+    largest.extend(drawn().map(|d| d[1]));
+    Ok(Check {
+        misfit: (-fit.value).max(0.0),
+        p_value: (as_large + 1) as f64 / (drawn().count() + 1) as f64,
+        residuals: residuals(&sample, &fit),
+        levels: sample.levels().to_vec(),
+        reach: largest.quantiles()[0],
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::estimators::multinomial::Algorithm;
+    use crate::testing::{assert_close, sample_of, settings};
+
+    #[test]
+    fn the_screen_of_a_sample_worked_by_hand() {
+        // Wet lacks the level 2 altogether. The mid-ranks of the positive levels are 2, 5 and 7.5.
+        let sample = sample_of(&[0.0, 0.0, 1.0, 2.0, 2.0, 2.0], &[0.0, 0.0, 1.0, 1.0, 3.0, 3.0]);
+        assert_eq!(shortfall(&sample), [2.0, 2.0]);
+        let variance: f64 = (3.0 * 6.25 + 3.0 * 0.25 + 2.0 * 9.0) / 8.0;
+        assert_close(rank_sum(&sample), (4.75 - 4.25) / (variance / 2.0).sqrt(), 1e-12);
+    }
+
+    #[test]
+    fn a_sample_that_keeps_to_the_model_has_no_misfit() {
+        let sample = sample_of(&[0.0, 0.0, 1.0, 2.0], &[0.0, 0.0, 1.0, 2.0, 2.0, 3.0]);
+        let check = check(&sample, &settings(Algorithm::Newton), 50, 1, 0.95).unwrap();
+        assert_close(check.misfit, 0.0, 1e-8);
+        assert_eq!(check.p_value, 1.0);
+        assert!(check.residuals.iter().all(|residual| residual.abs() < 1e-4));
+    }
+}

@@ -1,0 +1,82 @@
+//! One part of a fit: its sample, its estimator, and how its replicates are drawn and fitted.
+
+use super::draw::Draw;
+use crate::data::assumption::Assumption;
+use crate::data::rows::Rows;
+use crate::data::sample::{Group, Sample};
+use crate::estimators::estimate::Estimate;
+use crate::estimators::multinomial::Problem;
+use crate::estimators::Method;
+use crate::failure::Result;
+
+/// The working memory of a fit, with room to spare, for each level of its sample and each row.
+const BYTES_PER_LEVEL: usize = 320;
+const BYTES_PER_ROW: usize = 40;
+
+pub struct Part {
+    /// What the estimator sees.
+    pub sample: Sample,
+    pub method: Method,
+    /// Without rows, each group is drawn from its tally, in O(k).
+    pub design: Option<(Rows, Draw)>,
+    pub seed: u64,
+    /// For calibrated intervals, the value at which each replicate holds lambda.
+    pub held: Option<Vec<f64>>,
+    /// If there is an assumption, the sample as it was observed, which is what is drawn from.
+    pub assumed: Option<(Assumption, Sample)>,
+}
+
+impl Part {
+    pub fn plain(sample: Sample, method: Method, seed: u64) -> Self {
+        Self { sample, method, design: None, seed, held: None, assumed: None }
+    }
+
+    /// Parts for which this is the same share their draws.
+    pub fn draw(&self) -> Option<(u64, &Draw)> {
+        self.design.as_ref().map(|(_, draw)| (self.seed, draw))
+    }
+
+    pub fn working_memory(&self) -> usize {
+        let rows = self.design.as_ref().map_or(0, |(rows, draw)| rows.len().max(draw.units()));
+        BYTES_PER_LEVEL * self.sample.levels().len() + BYTES_PER_ROW * rows
+    }
+
+    /// Fits the adjustment and applies the assumption. It must come before any replicate.
+    pub fn prepare(&mut self) -> Result<()> {
+        if let Some((rows, _)) = &mut self.design {
+            rows.lose(self.assumed.as_ref().map_or(0, |(assumption, _)| assumption.lost()));
+            rows.settle()?;
+        }
+        if let Some((assumption, observed)) = &self.assumed {
+            self.sample = match &self.design {
+                Some((rows, _)) => {
+                    rows.observed().and_then(|[dry, wet]| assumption.apply(&dry, &wet))?
+                }
+                None => assumption.apply(observed.dry(), observed.wet())?,
+            };
+        }
+        Ok(())
+    }
+
+    pub fn observed(&self) -> &Sample {
+        self.assumed.as_ref().map_or(&self.sample, |(_, observed)| observed)
+    }
+
+    /// The sample that new counts on the observed levels make.
+    pub fn resample(&self, [dry, wet]: [Group; 2]) -> Result<Sample> {
+        match &self.assumed {
+            Some((assumption, _)) => assumption.apply(&dry, &wet),
+            None => self.sample.with_counts(dry, wet),
+        }
+    }
+
+    /// The estimate of replicate `index`.
+    pub fn fit(&self, resample: &Sample, index: usize) -> Result<Estimate> {
+        match (&self.method, &self.held) {
+            (Method::Multinomial(settings), Some(held)) => {
+                Ok(Problem::new(resample, settings).maximise_at(held[index])?.estimate)
+            }
+            _ => self.method.fit(resample),
+        }
+    }
+}
