@@ -52,6 +52,9 @@ query <- function(fit, type, columns, ..., level = NULL, tails = tail_shares(lev
                       query_ranges[[type]] %||% "share")
     if (answer$is_held) extreme(values, value, na.rm = TRUE) else replace(values, is.na(value), NA)
   }
-  ends <- c(table(end(answer$lower, pmin), "_lower"), table(end(answer$upper, pmax), "_upper"))
+  ends <- list(end(answer$lower, pmin), end(answer$upper, pmax))
+  # With lambda held, a value can be defined in the replicates though not in the estimate.
+  ends <- lapply(ends, replace, which(is.na(value) & ends[[1]] == ends[[2]]), NA)
+  ends <- c(table(ends[[1]], "_lower"), table(ends[[2]], "_upper"))
   list2DF(c(table(value), ends[end_columns(rep(columns, each = 2))]))
 }

@@ -42,8 +42,8 @@ cutoffs_along <- function(x, along, label, is_log) {
   if (is.null(x[["youden"]])) {
     x$stratum <- trimws(paste(x[["stratum"]] %||% "", level_labels(x$cutoff)))
     return(do.call(c, lapply(c("sensitivity", "specificity"), function(name) {
-      marker_panels(x, NA, function(table, marker) {
-        along_panel(table, along, name, paste(c(present(marker), name), collapse = ": "), "Probability", ylim = 0:1)
+      marker_panels(x, name, function(table, marker) {
+        along_panel(table, along, name, paste(unique(c(marker, name)), collapse = ": "), "Probability", ylim = 0:1)
       })
     })))
   }

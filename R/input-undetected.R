@@ -68,7 +68,7 @@ warn_of_ct_code <- function(levels, name, options) {
   top <- max(ct, 0)
   count <- sum(ct == top)
   is_code <- top >= 35 && top == round(top) && count >= max(5, 0.1 * length(ct)) &&
-    any(ct != round(ct)) && any(censor(levels, options) == 0, na.rm = TRUE)
+    any(ct != round(ct))
   if (is_code) {
     warn("undetected", paste0(code(name), " has ", commas(count), " Ct values of exactly ", top,
                               ", which are being read as detected."),

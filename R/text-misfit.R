@@ -7,10 +7,12 @@ rank_size <- 0.001
 # For each of `fits`, the text of its misfit or NULL.
 misfit_cautions <- function(fits, threads) {
   screens <- call_core(core_screen, likelihood_plan(fits), threads = threads)
-  Map(misfit_caution, fits, screens, length(fits))
+  # Groups are swapped in every part or in none, so most parts must then fit better exchanged.
+  is_better <- vapply(screens, function(screen) isTRUE(screen$swapped < screen$misfit), NA)
+  Map(misfit_caution, fits, screens, length(fits), mean(is_better) > 0.5)
 }
 
-misfit_caution <- function(fit, screen, parts) {
+misfit_caution <- function(fit, screen, parts, may_be_swapped) {
   limit <- misfit_limit + log(parts)
   lowest <- stats::qnorm(rank_size / parts)
   if (screen$misfit <= limit && screen$rank >= lowest) return(NULL)
@@ -22,7 +24,7 @@ misfit_caution <- function(fit, screen, parts) {
   cause <- if (looks_like_ct(fit)) {
     paste0("The levels look like Ct values, where less is more. ", ct_advice,
            " Otherwise, see ?model_check.")
-  } else if (is_short && isTRUE(screen$swapped / max(effects) < limit)) {
+  } else if (is_short && may_be_swapped && isTRUE(screen$swapped / max(effects) < limit)) {
     swapped_text(fit)
   } else if (is_reversed && !is_short) {
     reversed_text(fit)
@@ -47,7 +49,7 @@ swapped_text <- function(fit) {
     paste0("use `wet = ", shown(fit$source$labels[["dry"]]), "`")
   }
   paste0("The groups look swapped: the model fits with them exchanged. If the controls were taken ",
-         "for the mixed group, ", call, ".")
+         "for the mixed group, ", call, ". If not, there may be a confounder (use `adjust`).")
 }
 
 reversed_text <- function(fit) {

@@ -95,11 +95,34 @@ test_that("the Cryptosporidium stools give the reference values, crude and adjus
                     c(0.031079, 0.954019, 0.49752, 0.99188, 0.66279, 0.98756),
                     c(0.024686, 0.947757, 0.49805, 0.98862, 0.52560, 0.98499))
   for (i in 1:4) {
-    crypto$level <- ifelse(is.na(crypto$ct) | crypto$ct >= c(40, 40, 35, 35)[i], 0, 2^-crypto$ct)
-    f <- expect_silent(point_fit(level ~ diarrhoea, crypto, cluster = child,
-                                 adjust = if (i %% 2 == 0) terms))
+    f <- expect_silent(point_fit(ct ~ diarrhoea, crypto, scale = "ct", lod = c(40, 40, 35, 35)[i],
+                                 undetected = NA, cluster = child, adjust = if (i %% 2 == 0) terms))
     expect_near(coef(f), expected[i, 1:2], 1e-4)
-    expect_near(c(cutoffs(f, 2^-25)[2:4], roc_area(f)$auc), expected[i, 3:6], 1e-3)
+    expect_near(c(cutoffs(f, 25)[2:4], roc_area(f)$auc), expected[i, 3:6], 1e-3)
   }
   expect_near(coef(update(f, method = "binomial"))[[1]], 0.024657, 1e-4)
+  for (code in list(0, 40, 45, "", "Undetermined")) {
+    coded <- transform(crypto, ct = replace(ct, is.na(ct), code))
+    expect_equal(coef(update(f, data = coded, undetected = code)), coef(f))
+  }
+  curve <- update(f, lod = 40, adjust = NULL, along = age_days, at = c(180, 365, 730, 1095), bandwidth = 200)
+  expect_near(coef(curve)[, "lambda"], c(0.01928, 0.03851, 0.06073, 0.04984), 0.002)
+  expect_warning(point_fit(replace(ct, is.na(ct), 0) ~ diarrhoea, crypto, cluster = child), "Ct",
+                 class = "compmix_warning_misfit")
+})
+
+test_that("the Kitua data keep the paper's interval, and give the reference sensitivities", {
+  x <- outside_groups("kitua1996.txt")
+  f <- fit_groups(x, boot = 200)
+  expect_identical(confint(f), confint(f, type = "percentile"))
+  expect_near(sensitivity_analysis(f, carriage = c(1.5, 2, 5))$lambda, c(0.45738, 0.41696, 0.35538), 1e-3)
+  expect_near(sensitivity_analysis(f, fever_killing = c(0.5, 0.2))$lambda, c(0.56138, 0.59898), 1e-3)
+  expect_warning(swapped <- point_fit(x$wet, x$dry), "swapped", class = "compmix_warning_misfit")
+  expect_near(model_check(swapped, 10)$statistic, 28.2, 0.05)
+})
+
+test_that("no file raises an alarm when it is read as it is meant to be", {
+  for (file in c("kitua1996.txt", "afdx_malaria_df1.csv", "faecal_haemoglobin.csv", "pneumococcal_load.csv")) {
+    expect_lt(model_check(expect_silent(fit_groups(outside_groups(file))), 1)$statistic, 0.2)
+  }
 })

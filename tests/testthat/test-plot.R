@@ -33,3 +33,38 @@ test_that("a fit without replicates plots, and bad arguments are refused", {
   expect_refusal(plot(f, xlab = 1:2), "argument", "`xlab`")
   expect_refusal(plot(f, wich = "cdf"), "unknown_argument", "`wich`")
 })
+
+test_that("what is added to a panel lands where its axes say", {
+  withr::local_pdf(NULL)
+  plot(f, "posterior", xlim = c(0.1, 100), ylim = c(0.2, 0.8), ylab = "P", col = "red", lwd = 3)
+  expect_true(par("xlog"))
+  expect_equal(par("usr"), c(-1, 2, 0.2, 0.8) + 0.04 * c(-3, 3, -0.6, 0.6))
+  # The ROC panel is square, and stays so in the coordinates left behind.
+  plot(f, "roc", mar = c(9, 5, 1, 1))
+  expect_equal(diff(grconvertX(0:1, to = "inches")), diff(grconvertY(0:1, to = "inches")))
+  expect_refusal(plot(f, xlim = c(0, 10)), "argument", "positive")
+})
+
+test_that("every setting of the user's survives every plot", {
+  withr::local_pdf(NULL)
+  par(mex = 0.8, cex = 1.2, oma = c(1, 1, 0, 0), mar = c(5, 5, 2, 2), lwd = 2)
+  plot(1)
+  settings <- function() {
+    all <- par(no.readonly = TRUE)
+    all[setdiff(names(all), c("usr", "xaxp", "yaxp", "xlog", "ylog"))]
+  }
+  before <- settings()
+  for (which in list("roc", "cdf", all_panels)) {
+    plot(f, which, main = "Title", cex.axis = 0.5)
+    expect_equal(settings(), before)
+  }
+})
+
+test_that("bands drawn in one pass are those asked for one by one", {
+  both <- fit_figure(f, c("posterior", "cutoffs"), "confidence", 0.9, FALSE, NULL)
+  band <- both[[1]]$layers[[1]]$data
+  expect_equal(band$lower, predict(f, band$x, interval = "confidence", level = 0.9)$posterior_lower)
+  band <- both[[2]]$layers[[1]]$data
+  band <- band[!duplicated(band$x, fromLast = TRUE), ]
+  expect_equal(band$upper, cutoffs(f, band$x, FALSE, 0.9)$sensitivity_upper)
+})

@@ -99,3 +99,11 @@ test_that("a study reports each batch through progressr", {
   output <- capture.output(invisible(simulation_study(design, 500, seed = 1)), type = "message")
   expect_match(output, "50%", all = FALSE)
 })
+
+test_that("bound studies claim only what is true of them all", {
+  study <- function(lambda, reps) {
+    simulation_study(data.frame(m = 50, n = 50, lambda = lambda, p = 0.5), reps, seed = 1)
+  }
+  expect_no_match(printed(rbind(study(0.5, 10), study(0.3, 20))), "data sets a setting")
+  expect_match(printed(rbind(study(0.5, 10), study(0.3, 10))), "10 data sets a setting.* 0.5 .* 0.3 ")
+})

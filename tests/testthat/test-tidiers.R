@@ -55,3 +55,20 @@ test_that("augment never misaligns, however the formula was written", {
   }
   expect_warning(augment(fits[[1]], d["child"]), class = "compmix_warning_unchecked")
 })
+
+test_that("the tidiers ignore what other packages pass, but catch a slip", {
+  expect_identical(tidy(f, effects = "fixed", parametric = TRUE, exponentiate = FALSE), tidy(f))
+  expect_refusal(tidy(f, conf.levle = 0.9), "unknown_argument", "`conf.level`")
+  expect_refusal(tidy(f, level = 0.9), "unknown_argument", "`conf.level`")
+  expect_refusal(augment(f, newdta = survey), "unknown_argument", "`newdata`")
+})
+
+test_that("mice pools fits by Rubin's rules", {
+  skip_if_not_installed("mice")
+  imputed <- mice::mice(survey, m = 3, maxit = 1, printFlag = FALSE, seed = 1)
+  fits <- with(imputed, compmix::fit(level ~ season, boot = 20, seed = 1))
+  pooled <- summary(expect_silent(mice::pool(fits)))
+  lambdas <- vapply(fits$analyses, function(g) c(coef(g)[[1]], vcov(g)[1, 1]), c(0, 0))
+  expect_equal(pooled$estimate[1], mean(lambdas[1, ]))
+  expect_equal(pooled$std.error[1]^2, mean(lambdas[2, ]) + 4 / 3 * var(lambdas[1, ]))
+})

@@ -1,0 +1,79 @@
+x <- simulated(3, lambda = 0.15)
+f <- fit_groups(x, boot = 200)
+old <- update(f, interval = "percentile")
+
+test_that("everything asked of a fit follows its kind of interval", {
+  ends <- confint(old, type = "calibrated")
+  expect_identical(confint(f, "lambda"), ends)
+  expect_identical(confint(f, type = "percentile"), confint(old))
+  expect_identical(f$replicates, old$replicates)
+  expect_identical(confint(f, "lambda", 0.8), confint(old, level = 0.8, type = "calibrated"))
+  shown <- list(tidy(f, TRUE)[1, 4:5], summary(f)$table[1, 5:6], compare_methods(f, "multinomial")[1, 5:6],
+                sensitivity_analysis(f, 0, 0)[4:5], excess_fraction(f, 0)[3:4])
+  for (each in shown) expect_equal(unlist(each), ends[1, ], ignore_attr = TRUE)
+  expect_identical(tidy(f, TRUE, conf.method = "percentile"), tidy(old, TRUE))
+})
+
+test_that("what follows from lambda spans its calibrated interval", {
+  g <- fit_groups(simulated(), boot = 400)
+  # When everybody passes, the PPV is lambda.
+  expect_near(cutoffs(g, 0)[c("ppv_lower", "ppv_upper")], confint(g, "lambda"), 1e-8)
+  by_copy <- fit(level ~ season, rbind(cbind(as_survey(x), copy = 1), cbind(as_survey(x), copy = 2)),
+                 by = copy, boot = 2000, seed = 1)
+  difference <- compare_strata(by_copy)
+  expect_near((difference$conf.high - difference$conf.low) / diff(confint(by_copy)[1, ]), sqrt(2), 0.12)
+})
+
+test_that("a few cases at any levels are allowed where the interval reaches 0", {
+  none <- fit(x$dry, x$dry, boot = 100, seed = 1)
+  band <- predict(none, 2, "cdf", "simultaneous")
+  expect_identical(unlist(band[c("F2", "F2_lower", "F2_upper")], use.names = FALSE), c(NA, 0, 1))
+  expect_gt(predict(none, 5, interval = "confidence")$posterior_upper, 0.1)
+})
+
+test_that("the calibration is done once and kept", {
+  kept <- f
+  kept$inference$ends <- c(0.01, 0.02)
+  expect_match(printed(kept), "0.010 to 0.020")
+  # A lower level needs no new samples, so another seed changes nothing.
+  expect_identical(confint(replace(f, "seed", 2), "lambda", 0.9), confint(f, "lambda", 0.9))
+})
+
+test_that("where calibration is impossible the fit falls back, with advice", {
+  expect_match(printed(expect_silent(update(f, boot = 20))), "Percentile.*boot of 39 or more")
+  expect_match(printed(expect_silent(update(f, method = "binomial"))), "may under-cover")
+  expect_warning(update(f, method = "binomial", interval = "calibrated"), class = "compmix_warning_fallback")
+  expect_warning(ends <- confint(f, level = 0.999), "1,999", class = "compmix_warning_fallback")
+  expect_identical(ends, confint(old, level = 0.999))
+  expect_refusal(update(f, interval = "bca"), "argument", "`interval`")
+})
+
+test_that("copies of a row in its cluster change neither the interval nor the test", {
+  survey <- cbind(as_survey(x), child = 1:270)
+  once <- fit(level ~ season, survey, boot = 1000, seed = 1)
+  copied <- update(once, data = survey[rep(1:270, 4), ], cluster = child)
+  expect_near(confint(copied, "lambda"), confint(once, "lambda"), 0.03)
+  test <- mixture_test(copied)
+  expect_near(test$parameter[["design effect"]], 4, 0.5)
+  expect_near(test$p.value, mixture_test(once)$p.value, 0.05)
+  expect_identical(mixture_test(update(copied, method = "binomial")), test)
+  expect_identical(confint(copied)[1] == 0, test$p.value > 0.05)
+})
+
+test_that("each part is tested, and adjustment removes a confounder's false signal", {
+  sites <- data.frame(dry = c(400, 100), wet = c(100, 400), lambda = 0, p = c(0.8, 0.3))
+  crude <- point_fit(level ~ season, site_survey(sites), seed = 1)
+  expect_lt(mixture_test(crude, 199)$p.value, 0.01)
+  expect_gt(mixture_test(update(crude, adjust = ~site), 199)$p.value, 0.05)
+  strata <- update(crude, by = site)
+  table <- mixture_test(strata, 199)
+  expect_named(table, c("stratum", "site", "estimate", "statistic", "p.value"))
+  expect_identical(table$p.value[2], mixture_test(strata$fits$B, 199)$p.value)
+})
+
+test_that("merging many levels hardly moves the calibrated interval", {
+  g <- fit_groups(simulated(1, 1500, 1500, 0.1), boot = 400)
+  unmerged <- g
+  unmerged$inference <- list(kind = "percentile", classes = Inf)
+  expect_near(confint(g, "lambda"), confint(unmerged, type = "calibrated"), 0.01)
+})

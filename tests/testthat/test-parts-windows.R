@@ -1,0 +1,71 @@
+d <- transform(visits(), day = as.Date("2020-01-01") + age)
+f <- fit(level ~ season, d, along = age, at = c(20, 30, 40), bandwidth = 12, cluster = child, boot = 40, seed = 1)
+
+test_that("a window is kernel weights, adjusted for the variable inside it", {
+  g <- update(f, method = "binomial", adjust = ~site)
+  for (i in 1:3) {
+    kernel <- pmax(1 - ((d$age - 10 - 10 * i) / 12)^2, 0)
+    expect_near(coef(g)[i, ], plain_adjusted(d, ~ age + site, kernel), 1e-7)
+  }
+  expect_identical(update(f, at = 30)$fits[[1]]$replicates, f$fits[[2]]$replicates)
+})
+
+test_that("moving the end windows removes most of the bias on a straight line", {
+  grid <- expand.grid(age = 0:100, level = 0:2, wet = 0:1)
+  lambda <- grid$wet * (0.8 - 0.006 * grid$age)
+  grid$n <- round(1e4 * ifelse(grid$level == 2, lambda, (1 - lambda) / 2))
+  g <- point_fit(level ~ wet, grid, weights = n, along = age, at = c(8, 50, 92), bandwidth = 20)
+  # Centred on 8, a window's rows would average 11.6, for a bias of 0.02.
+  expect_near(coef(g)[, "lambda"], 0.8 - 0.006 * c(8, 50, 92), 1e-3)
+})
+
+test_that("the defaults span the wet group, and widen where it is sparse", {
+  g <- point_fit(level ~ season, transform(d, skewed = exp(age / 12)), along = skewed)
+  table <- glance(g)
+  expect_true(nrow(table) %in% 17:20)
+  expect_near(range(table$skewed) / quantile(exp(d$age[d$season == "wet"] / 12), c(0.025, 0.975)), c(1, 1), 0.1)
+  expect_gt(table$bandwidth[nrow(table)], 10 * table$bandwidth[1])
+  expect_lt(length(capture.output(print(g))), 20)
+})
+
+test_that("tables have a row for each value, in a column named after the variable", {
+  for (table in list(glance(f), cutoffs(f, 5000), best_cutoff(f), roc_area(f), mixture_test(f, 9))) {
+    expect_identical(table[[1]], c(20, 30, 40))
+    expect_identical(names(table)[1], "age")
+  }
+  g <- update(f, by = sex)
+  expect_named(tidy(g), c("stratum", "sex", "age", "term", "estimate", "std.error"))
+  for (x in list(f, g, best_cutoff(g, specificity = 0.95), cutoffs(g, c(500, 5000)), compare_strata(g))) expect_plots(x)
+})
+
+test_that("dates work as numbers do", {
+  g <- update(f, along = day, at = as.Date("2020-01-01") + c(20, 30, 40), bandwidth = as.difftime(12 / 7, units = "weeks"))
+  expect_equal(unname(coef(g)), unname(coef(f)))
+  expect_s3_class(tidy(g)$day, "Date")
+  expect_equal(predict(g, d), predict(f, d))
+  expect_plots(g)
+  expect_refusal(update(g, at = 20), "type", "Date")
+})
+
+test_that("each episode is predicted at its own level and age, and nothing is extrapolated", {
+  own <- vapply(f$fits, predict, 0, 9000)
+  found <- predict(f, data.frame(level = 9000, age = c(20, 22.5, 40, 45, 55, 200, NA)))
+  expect_equal(found, unname(c(own[1], 0.75 * own[1] + 0.25 * own[2], own[3], own[3], NA, NA, NA)))
+  expect_identical(augment(f, d)$.fitted, ifelse(d$season == "wet", predict(f, d), NA))
+  expect_identical(predict(f, d[1:3, ], interval = "confidence")$age, as.double(d$age[1:3]))
+  expect_refusal(predict(f, d["level"]), "column", "`age`")
+})
+
+test_that("a window with too little data is named, and a few values get advice", {
+  expect_warning(g <- update(f, at = c(10, 58, 90), bandwidth = 1.5),
+                 "Window age 58: The window has too little.*Window age 90: This lies outside")
+  expect_identical(unname(is.na(coef(g)[, 1])), c(FALSE, TRUE, TRUE))
+  expect_plots(g)
+  expect_refusal(update(f, along = old), "along", "`by = old`")
+  expect_refusal(update(f, along = site), "type", "`by`")
+  expect_refusal(update(f, bandwidth = 0), "argument", "`bandwidth`")
+  expect_refusal(update(f, at = 1:201), "limit")
+  expect_refusal(point_fit(level ~ season, d, at = 20), "argument", "needs `along`")
+  expect_refusal(update(f, cluster = NULL, method = "latent_class"), "method", "`along`")
+  expect_s3_class(update(f, along = NULL), "compmix")
+})
