@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use crate::data::adjustment::Adjustment;
 use crate::data::sample::Sample;
 use crate::data::tally::{cells, tally};
+use crate::derived::posterior::Precision;
 use crate::derived::query::{evaluate_all, Query};
 use crate::estimators::Method;
 use crate::failure::{self, ensure_memory, unless_degenerate, Failure};
@@ -127,7 +128,14 @@ fn core_query(
         let width = each().map(Query::width).sum::<usize>();
         ensure_memory(128 * width)?;
         let (part, mut values) = (&analysis.parts[0], vec![f64::NAN; width]);
-        evaluate_all(each(), &part.method, &part.sample, &estimate, &mut values)?;
+        evaluate_all(
+            each(),
+            &part.method,
+            &part.sample,
+            &estimate,
+            &mut values,
+            Precision::Estimate,
+        )?;
         let ends = (analysis.count > 0).then(|| analysis.replicates()?.quantiles(&queries));
         Ok((values, ends.transpose()?.unwrap_or_default()))
     })?;

@@ -10,13 +10,10 @@ fn rates(estimate: &Estimate, below: usize) -> [f64; 2] {
     [1.0 - f2, 1.0 - false_positives]
 }
 
-/// Sensitivity, specificity, PPV and NPV. A case is `level >= cutoff` if `inclusive`, else `>`.
-pub fn at_cutoff(sample: &Sample, estimate: &Estimate, cutoff: f64, inclusive: bool) -> [f64; 4] {
-    let below = sample.levels().partition_point(|&t| t < cutoff || (t == cutoff && !inclusive));
-    let [sensitivity, mut specificity] = rates(estimate, below);
-    if inclusive && cutoff <= 0.0 {
-        specificity = 0.0;
-    }
+/// Sensitivity, specificity, PPV and NPV, when all but the first `below` positive levels are cases.
+pub fn at_cutoff(estimate: &Estimate, below: usize, takes_zeros: bool) -> [f64; 4] {
+    let [sensitivity, specificity] = rates(estimate, below);
+    let specificity = if takes_zeros { 0.0 } else { specificity };
     let lambda = estimate.lambda;
     let found = if estimate.f2.is_some() { lambda * sensitivity } else { 0.0 };
     let (cleared, mistaken) = ((1.0 - lambda) * specificity, (1.0 - lambda) * (1.0 - specificity));

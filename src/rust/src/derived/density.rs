@@ -7,7 +7,7 @@ use crate::estimators::estimate::Estimate;
 /// mass, which bounds the cost of a point whatever the sample's size.
 const EXACT_UP_TO: usize = 1000;
 const MERGE_WITHIN: f64 = 1.0 / 32.0;
-/// Jumps this many bandwidths further off than the nearest add nothing that can be seen.
+/// Jumps whose term is below that of the nearest by as much as at this many bandwidths add nothing.
 const REACH: f64 = 10.0;
 
 /// A Gaussian kernel estimate.
@@ -59,12 +59,16 @@ impl Kernel {
         Self { jumps, bandwidth }
     }
 
+    pub fn jumps(&self) -> &[(f64, f64)] {
+        &self.jumps
+    }
+
     /// The log of the density at a log level, which stays finite where the density underflows.
     pub fn log_density(&self, log: f64) -> f64 {
         let next = self.jumps.partition_point(|jump| jump.0 < log);
         let around = &self.jumps[next.saturating_sub(1)..self.jumps.len().min(next + 1)];
         let nearest = around.iter().map(|jump| (jump.0 - log).abs()).fold(f64::INFINITY, f64::min);
-        let reach = nearest + REACH * self.bandwidth;
+        let reach = (nearest * nearest + (REACH * self.bandwidth).powi(2)).sqrt() * (1.0 + 1e-12);
         let first = self.jumps.partition_point(|jump| jump.0 < log - reach);
         let end = self.jumps.partition_point(|jump| jump.0 <= log + reach);
 

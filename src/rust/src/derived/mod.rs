@@ -2,5 +2,6 @@
 
 pub mod accuracy;
 pub mod density;
+mod kernel_table;
 pub mod posterior;
 pub mod query;

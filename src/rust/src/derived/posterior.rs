@@ -1,7 +1,8 @@
 //! The probability that a wet observation is a case, given its level.
 
+use super::density::kernels;
+use super::kernel_table::KernelTable;
 use crate::data::sample::{masses, Sample};
-use crate::derived::density::{kernels, Kernel};
 use crate::estimators::estimate::Estimate;
 use crate::estimators::{density_ratio, latent_class, logistic, Method};
 use crate::failure::Result;
@@ -14,8 +15,8 @@ enum Curve<'a> {
     /// The paper's eta(x), held constant outside the range of the observed levels. Beyond that
     /// range the wider kernel wins, whatever the data say.
     Kernel {
-        g1: Kernel,
-        g2: Kernel,
+        g1: KernelTable<'a>,
+        g2: KernelTable<'a>,
         log_odds: f64,
         range: [f64; 2],
     },
@@ -25,7 +26,13 @@ enum Curve<'a> {
 }
 
 impl<'a> Curve<'a> {
-    fn new(method: &Method, sample: &Sample, estimate: &'a Estimate) -> Self {
+    /// `kernels` are g1 and g2, unless the method has its own model.
+    fn new(
+        method: &Method,
+        sample: &Sample,
+        estimate: &'a Estimate,
+        kernels: [Option<KernelTable<'a>>; 2],
+    ) -> Self {
         let (star, parameters) = (estimate.lambda_star(), &estimate.parameters[..]);
         match method {
             Method::Logistic if !parameters.is_empty() => return Self::Logistic(parameters),
@@ -35,26 +42,26 @@ impl<'a> Curve<'a> {
             Method::LatentClass(_) if !parameters.is_empty() => return Self::Classes(parameters),
             _ => {}
         }
-        match (kernels(sample, estimate), sample.levels()) {
+        match (kernels, sample.levels()) {
             ([Some(g1), Some(g2)], &[lowest, .., highest]) if star < 1.0 => Self::Kernel {
                 g1,
                 g2,
                 log_odds: (star / (1.0 - star)).ln(),
-                range: [lowest, highest],
+                range: [lowest.ln(), highest.ln()],
             },
             _ => Self::Constant(star),
         }
     }
 
-    fn at(&self, level: f64, score: f64) -> f64 {
+    fn at(&self, level: f64, score: impl FnOnce() -> f64) -> f64 {
         match self {
             Self::Constant(probability) => *probability,
             Self::Kernel { g1, g2, log_odds, range } => {
-                let log = level.clamp(range[0], range[1]).ln();
+                let log = level.ln().clamp(range[0], range[1]);
                 1.0 / (1.0 + (g1.log_density(log) - g2.log_density(log) - log_odds).exp())
             }
             Self::Logistic(parameters) => logistic::posterior(parameters, level),
-            Self::DensityRatio(parameters) => density_ratio::posterior(parameters, score),
+            Self::DensityRatio(parameters) => density_ratio::posterior(parameters, score()),
             Self::Classes(parameters) => latent_class::posterior(parameters, level),
         }
     }
@@ -68,7 +75,7 @@ impl<'a> Curve<'a> {
             return Ok(None);
         };
         let mut values = vec![0.0; f1.len()];
-        fill(&mut values, |h| self.at(sample.levels()[h], sample.score(h)))?;
+        fill(&mut values, |h| self.at(sample.levels()[h], || sample.score(h)))?;
         let star = estimate.lambda_star();
         let weights = masses(f1).zip(masses(f2)).map(|(a, b)| (1.0 - star) * a + star * b + 1e-15);
         let points: Vec<_> = values.iter().zip(weights).map(|(value, w)| (value * w, w)).collect();
@@ -87,6 +94,16 @@ fn interpolate(levels: &[f64], values: &[f64], level: f64) -> f64 {
     values[next - 1] + share * (values[next] - values[next - 1])
 }
 
+/// A table of the kernels pays from this many levels on.
+const TABLE_FROM: usize = 12;
+
+/// A replicate's posterior may be interpolated, since only quantiles are taken of it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    Estimate,
+    Replicate,
+}
+
 /// Where the posterior is wanted. `scores` is empty unless the sample has its own.
 pub struct Request {
     pub levels: Vec<f64>,
@@ -101,13 +118,20 @@ impl Request {
         sample: &Sample,
         estimate: &Estimate,
         out: &mut [f64],
+        precision: Precision,
     ) -> Result<()> {
-        let curve = Curve::new(method, sample, estimate);
+        let wanted = if self.monotone { sample.levels().len() } else { self.levels.len() };
+        let is_tabled = precision == Precision::Replicate && wanted > TABLE_FROM;
+        let table = if is_tabled { KernelTable::new } else { KernelTable::exact };
+        let kernels =
+            if estimate.parameters.is_empty() { kernels(sample, estimate) } else { [None, None] };
+        let curve =
+            Curve::new(method, sample, estimate, [0, 1].map(|i| kernels[i].as_ref().map(table)));
         let monotone = if self.monotone { curve.made_monotone(sample, estimate)? } else { None };
         fill(out, |i| match (self.levels[i], &monotone) {
             (level, _) if level <= 0.0 => 0.0,
             (level, Some(values)) => interpolate(sample.levels(), values, level),
-            (level, None) => curve.at(level, self.scores.get(i).copied().unwrap_or(level.ln())),
+            (level, None) => curve.at(level, || self.scores.get(i).copied().unwrap_or(level.ln())),
         })
     }
 }

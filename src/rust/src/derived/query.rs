@@ -4,7 +4,7 @@
 use crate::data::sample::Sample;
 use crate::derived::accuracy;
 use crate::derived::density::kernels;
-use crate::derived::posterior::Request;
+use crate::derived::posterior::{Precision, Request};
 use crate::estimators::estimate::Estimate;
 use crate::estimators::Method;
 use crate::failure::Result;
@@ -36,6 +36,33 @@ pub enum Query {
     },
 }
 
+/// A place among increasing levels. Queries mostly come in order, so the next is mostly close by.
+struct Place<'a> {
+    levels: &'a [f64],
+    count: usize,
+}
+
+impl<'a> Place<'a> {
+    fn new(levels: &'a [f64]) -> Self {
+        Self { levels, count: 0 }
+    }
+
+    /// How many of the levels are `below`.
+    fn count(&mut self, below: impl Fn(f64) -> bool) -> usize {
+        const NEAR: usize = 4;
+        let first = self.count.saturating_sub(NEAR);
+        if let Some(near) = self.levels.get(first..first + 2 * NEAR) {
+            let passed = near.iter().filter(|&&t| below(t)).count();
+            if passed < near.len() && (passed > 0 || first == 0) {
+                self.count = first + passed;
+                return self.count;
+            }
+        }
+        self.count = self.levels.partition_point(|&t| below(t));
+        self.count
+    }
+}
+
 impl Query {
     pub fn width(&self) -> usize {
         match self {
@@ -54,11 +81,13 @@ impl Query {
         sample: &Sample,
         estimate: &Estimate,
         out: &mut [f64],
+        precision: Precision,
     ) -> Result<()> {
+        let mut place = Place::new(sample.levels());
         match self {
             Self::Cdf(levels) => {
                 for (pair, &level) in out.chunks_mut(2).zip(levels) {
-                    pair.copy_from_slice(&estimate.cdfs_at(sample, level));
+                    pair.copy_from_slice(&estimate.cdfs_over(place.count(|t| t <= level)));
                 }
             }
             Self::Density(levels) => {
@@ -75,10 +104,14 @@ impl Query {
                     &kernels.map(|kernel| kernel.map_or(f64::NAN, |k| k.bandwidth)),
                 );
             }
-            Self::Posterior(request) => request.evaluate(method, sample, estimate, out)?,
+            Self::Posterior(request) => {
+                request.evaluate(method, sample, estimate, out, precision)?
+            }
             Self::Cutoffs { at, inclusive } => {
                 for (row, &cutoff) in out.chunks_mut(4).zip(at) {
-                    row.copy_from_slice(&accuracy::at_cutoff(sample, estimate, cutoff, *inclusive));
+                    let below = place.count(|t| t < cutoff || (t == cutoff && !inclusive));
+                    let takes_zeros = *inclusive && cutoff <= 0.0;
+                    row.copy_from_slice(&accuracy::at_cutoff(estimate, below, takes_zeros));
                 }
             }
             Self::BestCutoff { specificity, inclusive } => {
@@ -88,7 +121,8 @@ impl Query {
             Self::Distance { levels, centre } => {
                 out.fill(f64::NAN);
                 for (h, &level) in levels.iter().enumerate() {
-                    let (here, there) = (estimate.cdfs_at(sample, level), centre.cdfs_over(h + 1));
+                    let (here, there) =
+                        (estimate.cdfs_over(place.count(|t| t <= level)), centre.cdfs_over(h + 1));
                     for curve in 0..2 {
                         out[curve] = out[curve].max((here[curve] - there[curve]).abs());
                     }
@@ -106,10 +140,11 @@ pub fn evaluate_all<'a>(
     sample: &Sample,
     estimate: &Estimate,
     mut out: &mut [f64],
+    precision: Precision,
 ) -> Result<()> {
     for query in queries {
         let (own, rest) = out.split_at_mut(query.width());
-        query.evaluate(method, sample, estimate, own)?;
+        query.evaluate(method, sample, estimate, own, precision)?;
         out = rest;
     }
     Ok(())

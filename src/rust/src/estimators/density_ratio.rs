@@ -11,11 +11,14 @@ use super::logit::{term, tolerance, Logit};
 use crate::data::sample::{cdf_from_masses, running_sum, Sample};
 use crate::estimators::estimate::{Caution, Estimate, Report};
 use crate::failure::Result;
+use crate::numeric::simd::{larger, sums};
 use crate::parallel::checkpoint;
 
 /// Starting slopes, for each interquartile range of the scores.
 const SLOPES: [f64; 6] = [0.0, 1.0, 4.0, -1.5, 15.0, -15.0];
 const MAX_STEPS: usize = 500;
+/// A step that lands this near a maximum in every parameter would end there.
+const SAME_PEAK: f64 = 0.02;
 
 /// ln rho, alpha and beta.
 type Vector = [f64; 3];
@@ -82,23 +85,36 @@ impl<'a> Model<'a> {
     fn expand(&self, [log_rho, alpha, beta]: Vector) -> Result<Expansion> {
         checkpoint()?;
         let zero = term(self.sample.dry().zeros(), self.sample.wet().zeros(), log_rho);
-        let (mut loglik, mut gradient) = (zero.loglik, [zero.score, 0.0, 0.0]);
-        let mut curvature = [[zero.information, 0.0, 0.0], [0.0; 3], [0.0; 3]];
-        for (m, n, u) in self.cells() {
-            let case = Logit::new(alpha + beta * u);
-            let cell = term(m, n, log_rho + case.softplus);
-            let (first, design) = ([1.0, case.probability, case.probability * u], [0.0, 1.0, u]);
-            let second = cell.score * case.probability * case.complement;
-            loglik += cell.loglik;
-            for i in 0..3 {
-                gradient[i] += cell.score * first[i];
-                for j in 0..=i {
-                    curvature[i][j] +=
-                        cell.information * first[i] * first[j] - second * design[i] * design[j];
-                }
-            }
-        }
-        Ok(Expansion { loglik, gradient, curvature })
+        let rho = Logit::new(log_rho).odds;
+        let columns = [self.sample.dry().counts(), self.sample.wet().counts(), &self.standard];
+        let [loglik, r, a, b, rr, ra, aa, rb, ab, bb] = sums(
+            columns,
+            #[inline(always)]
+            |[m, n, u]| {
+                let case = Logit::new(alpha + beta * u);
+                let cell =
+                    Logit::from_odds(rho * (1.0 + case.odds), larger(case.beyond, 0.0)).term(m, n);
+                let (a, ra) = (cell.score * case.probability, cell.information * case.probability);
+                let aa = ra * case.probability - a * case.complement;
+                [
+                    cell.loglik,
+                    cell.score,
+                    a,
+                    a * u,
+                    cell.information,
+                    ra,
+                    aa,
+                    ra * u,
+                    aa * u,
+                    aa * u * u,
+                ]
+            },
+        );
+        Ok(Expansion {
+            loglik: loglik + zero.loglik,
+            gradient: [r + zero.score, a, b],
+            curvature: [[rr + zero.information, 0.0, 0.0], [ra, aa, 0.0], [rb, ab, bb]],
+        })
     }
 
     /// A start with slope `beta`, and about the share of cases that the zeros suggest.
@@ -112,8 +128,8 @@ impl<'a> Model<'a> {
         [rho.ln(), (odds / mean).ln() - top, beta]
     }
 
-    /// Levenberg and Marquardt's damped Newton method.
-    fn climb(&self, mut at: Vector) -> Result<Climb> {
+    /// Levenberg and Marquardt's damped Newton method. It stops short of a maximum that is `known`.
+    fn climb(&self, mut at: Vector, known: Option<&Climb>) -> Result<Climb> {
         let tolerance = tolerance(self.sample.size());
         let (mut here, mut damping) = (self.expand(at)?, 1e-3);
         for steps in 0..MAX_STEPS {
@@ -122,7 +138,11 @@ impl<'a> Model<'a> {
                 continue;
             };
             let promised: f64 = step.iter().zip(here.gradient).map(|(step, g)| step * g).sum();
-            if promised <= 1e-2 * tolerance {
+            let is_known = |known: &Climb| {
+                here.loglik < known.loglik
+                    && (0..3).all(|i| (at[i] + step[i] - known.at[i]).abs() < SAME_PEAK)
+            };
+            if promised <= 1e-2 * tolerance || known.is_some_and(is_known) {
                 return Ok(Climb { at, loglik: here.loglik, converged: true, steps });
             }
             let next = [0, 1, 2].map(|i| at[i] + step[i]);
@@ -140,7 +160,7 @@ impl<'a> Model<'a> {
         let (mut others, mut cases, mut in_doubt) = (Vec::new(), Vec::new(), 0);
         for (m, n, u) in self.cells() {
             let case = Logit::new(alpha + beta * u);
-            let wet = Logit::new(log_rho + case.softplus);
+            let wet = Logit::from_odds(Logit::new(log_rho).odds * (1.0 + case.odds), 0.0);
             others.push((m + n) * wet.complement);
             cases.push((m + n) * wet.probability * case.probability);
             in_doubt += usize::from(case.probability * case.complement > 1e-6);
@@ -172,9 +192,9 @@ pub fn fit(sample: &Sample) -> Result<Estimate> {
     let (m, n) = (sample.dry().size(), sample.wet().size());
     // Slopes that tie, as they do with one positive level, leave the first start's 0 standing.
     let margin = 100.0 * tolerance(m + n);
-    let mut best = model.climb(model.start(SLOPES[0]))?;
+    let mut best = model.climb(model.start(SLOPES[0]), None)?;
     for &slope in &SLOPES[1..] {
-        let climb = model.climb(model.start(slope))?;
+        let climb = model.climb(model.start(slope), Some(&best))?;
         if climb.loglik > best.loglik + margin {
             best = climb;
         }

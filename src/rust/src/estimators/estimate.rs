@@ -1,7 +1,5 @@
 //! What every estimator returns: `(lambda, p, F1, F2)`, and how it got there.
 
-use crate::data::sample::Sample;
-
 /// Something about a fit that its user should hear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Caution {
@@ -77,11 +75,6 @@ impl Estimate {
             (Some(_), 0) => 0.0,
             (Some(cdf), _) => cdf[count - 1],
         })
-    }
-
-    /// F1 and F2 at `level`, given the sample that was fitted.
-    pub fn cdfs_at(&self, sample: &Sample, level: f64) -> [f64; 2] {
-        self.cdfs_over(sample.levels().partition_point(|&t| t <= level))
     }
 }
 

@@ -1,17 +1,18 @@
 //! Smith, Schellenberg and Hayes (1994): logit P(wet | x) = a + b x^tau, with b >= 0.
 //!
-//! For a fixed tau the likelihood is concave, so tau is profiled: a scan, then a golden-section
-//! search around each peak of the scan.
+//! For a fixed tau the likelihood is concave, so tau is profiled: a scan, then a search
+//! around each peak of the scan.
 
-use super::logit::{term, tolerance};
+use super::logit::{term, tolerance, Term};
 use crate::data::sample::{cdf_from_masses, Sample};
 use crate::estimators::estimate::{Caution, Estimate, Report};
 use crate::failure::Result;
+use crate::numeric::simd::{exp, larger, sums, vectorised};
 use crate::parallel::checkpoint;
 
 const TAU_RANGE: [f64; 2] = [0.01, 10.0];
 const SCAN_POINTS: usize = 25;
-const LOG_TAU_PRECISION: f64 = 1e-6;
+const LOG_TAU_PRECISION: f64 = 1e-5;
 const MAX_NEWTON_STEPS: usize = 200;
 
 /// The best `a` and `b` at one tau.
@@ -38,36 +39,44 @@ struct Profile<'a> {
 /// The log-likelihood, its gradient, and the information (aa, ab, bb).
 struct Expansion(f64, [f64; 2], [f64; 3]);
 
+#[inline(always)]
 fn power(log: f64, tau: f64) -> f64 {
-    (tau * log).min(200.0).exp()
+    exp(-larger(-larger(tau * log, -700.0), -200.0))
 }
 
 impl Profile<'_> {
-    fn cells(&self) -> impl Iterator<Item = (f64, f64, f64)> + '_ {
-        let (dry, wet) = (self.sample.dry(), self.sample.wet());
-        let positive = dry.counts().iter().zip(wet.counts()).zip(&self.powers);
-        positive.map(|((&m, &n), &z)| (m, n, z)).chain([(dry.zeros(), wet.zeros(), 0.0)])
+    fn columns(&self) -> [&[f64]; 3] {
+        [self.sample.dry().counts(), self.sample.wet().counts(), &self.powers]
     }
 
     fn expand(&self, a: f64, b: f64) -> Result<Expansion> {
         checkpoint()?;
-        let zero = Expansion(0.0, [0.0; 2], [0.0; 3]);
-        Ok(self.cells().fold(zero, |Expansion(loglik, [ga, gb], [aa, ab, bb]), (m, n, z)| {
-            let cell = term(m, n, a + b * z);
-            let (score, weight) = (cell.score, cell.information);
-            let information = [aa + weight, ab + weight * z, bb + weight * z * z];
-            Expansion(loglik + cell.loglik, [ga + score, gb + score * z], information)
-        }))
+        let zero = term(self.sample.dry().zeros(), self.sample.wet().zeros(), a);
+        let [loglik, ga, gb, aa, ab, bb] = sums(
+            self.columns(),
+            #[inline(always)]
+            |[m, n, z]| {
+                let Term { loglik, score, information } = term(m, n, a + b * z);
+                [loglik, score, score * z, information, information * z, information * z * z]
+            },
+        );
+        Ok(Expansion(loglik + zero.loglik, [ga + zero.score, gb], [aa + zero.information, ab, bb]))
     }
 
     /// Newton's method in `a` and `b` at one tau.
     fn at(&mut self, log_tau: f64, start: Point) -> Result<Point> {
         self.evaluations += 1;
         let tau = log_tau.exp();
-        self.powers.clear();
-        self.powers.extend(self.logs.iter().map(|&log| power(log, tau)));
+        vectorised(
+            #[inline(always)]
+            || {
+                for (slot, &log) in self.powers.iter_mut().zip(&self.logs) {
+                    *slot = power(log, tau);
+                }
+            },
+        );
         let (m, n) = (self.sample.dry().size(), self.sample.wet().size());
-        if self.cells().map(|(dry, wet, z)| z * (wet * m - dry * n)).sum::<f64>() <= 0.0 {
+        if sums(self.columns(), |[dry, wet, z]| [z * (wet * m - dry * n)])[0] <= 0.0 {
             return Ok(Point { log_tau, ..self.flat });
         }
 
@@ -99,16 +108,28 @@ impl Profile<'_> {
         Ok(Point { a, b, log_tau, loglik: here.0, converged })
     }
 
-    /// Golden-section search between `low` and `high`, from the best point known there.
-    fn refine(&mut self, mut low: f64, mut best: Point, mut high: f64) -> Result<Point> {
+    /// The peak between `low` and `high`, from the best point known there. It tries the top of
+    /// the parabola through the three, and takes a golden section where that gains too little.
+    fn refine(&mut self, mut low: Point, mut best: Point, mut high: Point) -> Result<Point> {
         const GOLDEN: f64 = 0.381_966_011_250_105;
-        while high - low > LOG_TAU_PRECISION {
-            let far = if high - best.log_tau > best.log_tau - low { high } else { low };
-            let mut other = self.at(best.log_tau + GOLDEN * (far - best.log_tau), best)?;
+        let mut moves = [f64::INFINITY; 2];
+        while high.log_tau - low.log_tau > 2.5 * LOG_TAU_PRECISION {
+            let [(left, fall), (right, drop)] =
+                [low, high].map(|end| (end.log_tau - best.log_tau, best.loglik - end.loglik));
+            let far = if right > -left { right } else { left };
+            let top =
+                0.5 * (right * right * fall - left * left * drop) / (right * fall - left * drop);
+            let mut step = if top.abs() < 0.5 * moves[0] { top } else { GOLDEN * far };
+            // A peak at an end of the range is confirmed by one look inside.
+            if step.abs() < LOG_TAU_PRECISION || left * right == 0.0 && moves[1].is_infinite() {
+                step = LOG_TAU_PRECISION.copysign(far);
+            }
+            moves = [moves[1], step.abs()];
+            let mut other = self.at(best.log_tau + step, best)?;
             if other.loglik > best.loglik {
                 std::mem::swap(&mut best, &mut other);
             }
-            *(if other.log_tau < best.log_tau { &mut low } else { &mut high }) = other.log_tau;
+            *(if other.log_tau < best.log_tau { &mut low } else { &mut high }) = other;
         }
         Ok(best)
     }
@@ -125,7 +146,7 @@ impl Profile<'_> {
             let (before, after) = (scan[i.saturating_sub(1)], scan[(i + 1).min(SCAN_POINTS - 1)]);
             let is_peak = (i == 0 || point.loglik > before.loglik) && point.loglik >= after.loglik;
             if is_peak && point.b > 0.0 {
-                let peak = self.refine(before.log_tau, point, after.log_tau)?;
+                let peak = self.refine(before, point, after)?;
                 best = if peak.loglik > best.loglik { peak } else { best };
             }
         }
@@ -150,7 +171,8 @@ pub fn fit(sample: &Sample) -> Result<Estimate> {
     let loglik = term(dry.size(), wet.size(), a).loglik;
     let flat = Point { a, b: 0.0, log_tau: 0.0, loglik, converged: true };
     let logs = levels.iter().map(|level| level.ln() - scale.ln()).collect();
-    let mut profile = Profile { sample, logs, powers: Vec::new(), flat, evaluations: 0 };
+    let mut profile =
+        Profile { sample, logs, powers: vec![0.0; levels.len()], flat, evaluations: 0 };
     let best = profile.maximise()?;
 
     let parameters = vec![best.a, best.b, best.log_tau.exp(), scale];

@@ -1,26 +1,45 @@
 //! The likelihood of the group given the level, or given covariates, on the logit scale.
 
+use crate::numeric::simd::{exp, larger, ln, within};
+
+/// Past this logit the odds would overflow, and the log-likelihood is linear to the last bit.
+const WIDEST: f64 = 300.0;
+
 /// A probability on the logit scale, evaluated without overflow.
 pub struct Logit {
     pub probability: f64,
     pub complement: f64,
-    /// -ln(probability)
-    pub surprise: f64,
-    /// -ln(complement), which is ln(1 + exp(logit)).
-    pub softplus: f64,
+    pub odds: f64,
+    /// How far the logit lies beyond that of `odds`.
+    pub beyond: f64,
 }
 
 impl Logit {
+    #[inline(always)]
     pub fn new(logit: f64) -> Self {
-        let small = (-logit.abs()).exp();
-        let (log, major) = (small.ln_1p(), 1.0 / (1.0 + small));
-        let (probability, complement) =
-            if logit >= 0.0 { (major, small * major) } else { (small * major, major) };
-        Self {
-            probability,
-            complement,
-            surprise: log - logit.min(0.0),
-            softplus: log + logit.max(0.0),
+        let held = within(logit, WIDEST);
+        Self::from_odds(exp(held), logit - held)
+    }
+
+    #[inline(always)]
+    pub fn from_odds(odds: f64, beyond: f64) -> Self {
+        let complement = 1.0 / (1.0 + odds);
+        Self { probability: odds * complement, complement, odds, beyond }
+    }
+
+    /// The term of so many `dry` and `wet` observations, if this is the probability of wet.
+    #[inline(always)]
+    pub fn term(&self, dry: f64, wet: f64) -> Term {
+        let beyond = dry * larger(self.beyond, 0.0) + wet * larger(-self.beyond, 0.0);
+        self.term_with(dry, wet, wet * ln(self.probability) + dry * ln(self.complement) - beyond)
+    }
+
+    #[inline(always)]
+    fn term_with(&self, dry: f64, wet: f64, loglik: f64) -> Term {
+        Term {
+            loglik,
+            score: wet * self.complement - dry * self.probability,
+            information: (dry + wet) * self.probability * self.complement,
         }
     }
 }
@@ -32,13 +51,13 @@ pub struct Term {
     pub information: f64,
 }
 
+#[inline(always)]
 pub fn term(dry: f64, wet: f64, logit: f64) -> Term {
-    let Logit { probability, complement, surprise, softplus } = Logit::new(logit);
-    Term {
-        loglik: -wet * surprise - dry * softplus,
-        score: wet * complement - dry * probability,
-        information: (dry + wet) * probability * complement,
-    }
+    let chance = Logit::new(logit);
+    // Only the likelier group's logarithm is taken, since the other's differs by the logit.
+    let likelier = ln(larger(chance.probability, chance.complement));
+    let unlikelier = dry * larger(logit, 0.0) + wet * larger(-logit, 0.0);
+    chance.term_with(dry, wet, (dry + wet) * likelier - unlikelier)
 }
 
 /// The gain in log-likelihood below which a fit to `size` observations has converged.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::data::sample::Group;
-use crate::derived::posterior::Request;
+use crate::derived::posterior::{Precision, Request};
 use crate::derived::query::Query;
 use crate::estimators::estimate::Caution;
 use crate::testing::{assert_close, generator, settings, simulate, varied_samples};
@@ -40,7 +40,7 @@ fn assert_proper(method: &Method, sample: &Sample) {
         let levels = vec![0.0, 1e-300, 0.5, 1.0, 7.0, 1e300];
         let (query, mut values) =
             (Query::Posterior(Request { levels, scores: Vec::new(), monotone }), [0.0; 6]);
-        query.evaluate(method, sample, &estimate, &mut values).unwrap();
+        query.evaluate(method, sample, &estimate, &mut values, Precision::Replicate).unwrap();
         assert!(values[0] == 0.0 && values.iter().all(is_share), "{values:?} {}", context());
         assert!(!monotone || values.windows(2).all(|pair| pair[0] <= pair[1]), "{}", context());
     }
@@ -89,6 +89,10 @@ fn the_consistent_estimators_recover_the_truth() {
         let estimate = method.fit(&sample).unwrap();
         assert_close(estimate.lambda, 0.4, 0.03);
         assert_close(estimate.p, 0.6, 0.03);
-        assert_close(estimate.cdfs_at(&sample, 2.0_f64.exp())[1], 0.5, 0.05);
+        assert_close(
+            estimate.cdfs_over(sample.levels().partition_point(|t| t.ln() <= 2.0))[1],
+            0.5,
+            0.05,
+        );
     }
 }

@@ -61,6 +61,61 @@ pub fn ln(x: f64) -> f64 {
     exponent * std::f64::consts::LN_2 + z * series
 }
 
+/// The exponential of a number within 700 of zero, without branches or tables.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    // Adding this rounds to a whole number, and leaves that number in the lowest bits.
+    const ROUND: f64 = (3_u64 << 51) as f64;
+    // ln 2, as 32 leading bits and the rest, so that their multiples are exact.
+    const HIGH: f64 = 2_977_044_471.0 / 4_294_967_296.0;
+    const LOW: f64 = 1.908_214_929_270_587_7e-10;
+    let shifted = x * std::f64::consts::LOG2_E + ROUND;
+    let twos = shifted - ROUND;
+    let r = (x - twos * HIGH) - twos * LOW;
+    let (r2, r4) = (r * r, (r * r) * (r * r));
+    // Four terms of the series from r^n on, over r^n. `first` is n!.
+    let four = |n: f64, first: f64| {
+        let (second, third) = (first * (n + 1.0), first * (n + 1.0) * (n + 2.0));
+        (1.0 / first + r * (1.0 / second)) + r2 * (1.0 / third + r * (1.0 / (third * (n + 3.0))))
+    };
+    let series = four(2.0, 2.0) + r4 * (four(6.0, 720.0) + r4 * four(10.0, 3_628_800.0));
+    (1.0 + (r + r2 * series)) * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+}
+
+/// `x`, or the nearer of `-limit` and `limit` if it lies beyond them.
+#[inline(always)]
+pub fn within(x: f64, limit: f64) -> f64 {
+    -larger(-larger(x, -limit), -limit)
+}
+
+/// The sums of the `N` terms that each row of three equal `columns` gives.
+#[inline(always)]
+pub fn sums<const N: usize>(
+    columns: [&[f64]; 3],
+    terms: impl Fn([f64; 3]) -> [f64; N],
+) -> [f64; N] {
+    const PIECE: usize = 32;
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut totals = [[0.0; PIECE]; N];
+            let [a, b, c] = columns.map(|column| column.chunks(PIECE));
+            for ((a, b), c) in a.zip(b).zip(c) {
+                let length = a.len().min(b.len()).min(c.len());
+                for i in 0..length {
+                    let terms = terms([a[i], b[i], c[i]]);
+                    for j in 0..N {
+                        totals[j][i] += terms[j];
+                    }
+                }
+            }
+            let mut sums = [0.0; N];
+            sums.iter_mut().zip(&totals).for_each(|(slot, total)| *slot = sum(total));
+            sums
+        },
+    )
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -76,6 +131,16 @@ mod tests {
             for x in [rng.random::<f64>(), 1.0 - small, small.powi(17)] {
                 assert!((ln(x) - x.ln()).abs() <= 3.0 * f64::EPSILON * x.ln().abs(), "{x}");
             }
+        }
+    }
+
+    #[test]
+    fn exp_agrees_with_the_standard_library() {
+        let mut rng = generator(2);
+        assert_eq!(exp(0.0), 1.0);
+        for _ in 0..50_000 {
+            let x = 700.0 * rng.random_range(-1.0..1.0_f64).powi(3);
+            assert!((exp(x) / x.exp() - 1.0).abs() <= 2.0 * f64::EPSILON, "{x}");
         }
     }
 

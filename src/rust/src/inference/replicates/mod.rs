@@ -12,6 +12,7 @@ use super::part::Part;
 use super::resample::Urn;
 use crate::data::rows::Rows;
 use crate::data::sample::Sample;
+use crate::derived::posterior::Precision;
 use crate::derived::query::{evaluate_all, Query};
 use crate::estimators::estimate::Estimate;
 use crate::estimators::latent_class::{Mixing, Posterior};
@@ -195,7 +196,14 @@ impl Replicates<'_> {
             let shape = (batch.min(count - first), width);
             let table = self.table(first, shape, |part, sample, estimate, row| {
                 let queries = queries.iter().map(|(query, _)| query);
-                evaluate_all(queries, &parts[part].method, sample, estimate, row)
+                evaluate_all(
+                    queries,
+                    &parts[part].method,
+                    sample,
+                    estimate,
+                    row,
+                    Precision::Replicate,
+                )
             })?;
             let columns = tails.par_iter_mut().enumerate();
             columns.for_each(|(j, tails)| tails.extend(table.column(j).iter().copied()));

@@ -1,0 +1,100 @@
+//! A kernel's log density on an even grid, for when it is wanted at many levels.
+//!
+//! Along an even grid a Gaussian follows from two multiplications a point. Between the points the
+//! log density is interpolated by a cubic, which is exact for a lone Gaussian. Where it bends too
+//! sharply for that, as in a gap between jumps, the kernel's own sum is taken.
+
+use super::density::Kernel;
+
+const POINTS_PER_BANDWIDTH: f64 = 3.0;
+/// A jump is added to this many points on each side: 9 bandwidths, where it is down to 3e-18.
+const REACH: usize = 27;
+/// A sum below this may be missing more than rounding from jumps out of reach.
+const LEAST_SUM: f64 = 1e-12;
+/// The cubic errs by under a fortieth of the fourth difference, and a probability by a quarter of
+/// the error in its logit. So this keeps a posterior within about 1e-4.
+const SHARPEST: f64 = 6e-3;
+const MOST_POINTS: f64 = 4096.0;
+
+pub struct KernelTable<'a> {
+    kernel: &'a Kernel,
+    first: f64,
+    /// Points for each unit of the log level.
+    scale: f64,
+    /// NaN where the sum cannot be trusted. Empty if every value is to be summed.
+    logs: Vec<f64>,
+}
+
+impl<'a> KernelTable<'a> {
+    /// Every value is the kernel's own sum.
+    pub fn exact(kernel: &'a Kernel) -> Self {
+        Self { kernel, first: 0.0, scale: 0.0, logs: Vec::new() }
+    }
+
+    pub fn new(kernel: &'a Kernel) -> Self {
+        let (jumps, scale) = (kernel.jumps(), POINTS_PER_BANDWIDTH / kernel.bandwidth);
+        let first = jumps[0].0 - (REACH + 1) as f64 / scale;
+        let span = (jumps[jumps.len() - 1].0 - first) * scale;
+        if span > MOST_POINTS {
+            return Self::exact(kernel);
+        }
+        // exp(-c (j - d)^2) = exp(-c d^2) exp(2 c d)^j exp(-c j^2), for a jump d past a point.
+        let c = 0.5 / POINTS_PER_BANDWIDTH.powi(2);
+        let shape: [f64; REACH + 1] = std::array::from_fn(|j| (-c * (j * j) as f64).exp());
+        let mut sums = vec![0.0; span as usize + REACH + 2];
+        for &(log, mass) in jumps {
+            let place = (log - first) * scale;
+            let (point, past) = (place as usize, place.fract());
+            let (height, rise) = (mass * (-c * past * past).exp(), (2.0 * c * past).exp());
+            let (mut up, mut down, fall) = (height, height, rise.recip());
+            let near = &mut sums[point - REACH..=point + REACH];
+            near[REACH] += height;
+            for j in 1..=REACH {
+                (up, down) = (up * rise, down * fall);
+                near[REACH + j] += up * shape[j];
+                near[REACH - j] += down * shape[j];
+            }
+        }
+        let constant = (kernel.bandwidth * std::f64::consts::TAU.sqrt()).ln();
+        let log = |sum: f64| if sum > LEAST_SUM { sum.ln() - constant } else { f64::NAN };
+        Self { kernel, first, scale, logs: sums.into_iter().map(log).collect() }
+    }
+
+    pub fn log_density(&self, log: f64) -> f64 {
+        let place = (log - self.first) * self.scale;
+        let near =
+            (place as usize).checked_sub(2).and_then(|first| self.logs.get(first..first + 6));
+        if let Some(&[a, b, c, d, e, f]) = near {
+            let left = a - 4.0 * (b + d) + 6.0 * c + e;
+            let right = b - 4.0 * (c + e) + 6.0 * d + f;
+            if left.abs() < SHARPEST && right.abs() < SHARPEST {
+                let t = place.fract();
+                let bend = (2.0 - t) * (b - 2.0 * c + d) + (1.0 + t) * (c - 2.0 * d + e);
+                return c + t * (d - c) - t * (1.0 - t) * bend / 6.0;
+            }
+        }
+        self.kernel.log_density(log)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::derived::density::kernels;
+    use crate::estimators::multinomial::Algorithm;
+    use crate::estimators::Method;
+    use crate::testing::{assert_close, settings, varied_samples};
+
+    #[test]
+    fn agrees_with_the_sum_at_every_level() {
+        for sample in varied_samples(5, 10.0, 2000.0).take(200) {
+            let estimate = Method::Multinomial(settings(Algorithm::Newton)).fit(&sample).unwrap();
+            for kernel in kernels(&sample, &estimate).iter().flatten() {
+                let table = KernelTable::new(kernel);
+                for log in (-150..250).map(|i| f64::from(i) / 23.0) {
+                    assert_close(table.log_density(log), kernel.log_density(log), 4e-4);
+                }
+            }
+        }
+    }
+}
