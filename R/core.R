@@ -1,25 +1,11 @@
-# The one way into Rust: threads, progress, interrupts and errors.
-
-shows_progress <- function() {
-  isTRUE(getOption("compmix.progress", interactive())) && !isTRUE(getOption("knitr.in.progress"))
-}
-
-# A function of the work done, whose bar lives as long as `frame`. cli shows it only in long runs.
-progress_bar <- function(task, total, frame) {
-  if (is.null(task) || !shows_progress()) return(function(done) NULL)
-  id <- cli::cli_progress_bar(task, total = if (isTRUE(total > 0)) total else NA, .envir = frame)
-  function(done) {
-    if (isTRUE(done >= total)) return()
-    cli::cli_progress_update(id = id, set = done, force = cli::is_dynamic_tty(), .envir = frame)
-  }
-}
+# The one way into Rust: threads, interrupts and errors.
 
 # Calls `routine(..., watch)`. Rust calls `tick` ten times a second from the main thread, and only
 # there may R act on an interrupt. What stops the run is signalled again once Rust has returned.
 call_core <- function(routine, ..., threads = getOption("compmix.threads"), task = NULL,
                       total = NA) {
   list(...) # Evaluated here, while they can still be interrupted.
-  show <- progress_bar(task, total, environment())
+  show <- job$show %||% progress_bar(task, total, environment())
   stopped <- new.env()
   note <- function(reason) {
     stopped$reason <- reason
@@ -29,7 +15,7 @@ call_core <- function(routine, ..., threads = getOption("compmix.threads"), task
     tryCatch(interrupt = note, error = note, {
       # On Windows, a sleep of 0 does not look for an interrupt.
       allowInterrupts(Sys.sleep(0.001))
-      show(done)
+      show(if (is.null(job$show)) done else job_done(done / total))
       TRUE
     })
   }

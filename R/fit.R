@@ -124,7 +124,7 @@ fit_vectors <- function(dry, wet, options, call, threads) {
     episodes = list(row = if (anyNA(groups$wet)) which(!is.na(groups$wet)) else seq_along(groups$wet),
                     levels = list(kept$wet))
   ))
-  finish_parts(list(fit), threads)[[1]]
+  as_one_job("Fitting", finish_parts(list(fit), threads))[[1]]
 }
 
 # tidymodels has a fit() too, and whichever package was attached last hides the other's.

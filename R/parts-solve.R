@@ -56,9 +56,13 @@ solve_parts <- function(fits, threads = getOption("compmix.threads")) {
     fit$tally$scores <- scores(fit$options, fit$tally$levels)
     fit
   })
+  enter_stage("resample")
   results <- call_core(core_fit, fit_plan(fits), threads = threads, total = fits[[1]]$boot,
                        task = if (is_bayesian(fits[[1]])) "Sampling" else "Resampling")
-  lapply(Map(with_solution, fits, results), with_interval, threads)
+  Map(function(fit, result, i) {
+    enter_stage("calibrate", i, length(fits))
+    with_interval(with_solution(fit, result), threads)
+  }, fits, results, seq_along(fits))
 }
 
 with_solution <- function(fit, result) {

@@ -65,6 +65,7 @@ part_or_reason <- function(code) {
 # Every part, tallied but not yet solved; or in place of one, the reason why it cannot be fitted.
 new_parts <- function(rows, strata, parts, source, options, threads) {
   lapply(seq_len(nrow(parts)), function(i) {
+    enter_stage("tally", i, nrow(parts))
     stratum <- strata[[parts$stratum[i]]]
     make <- function() {
       on_scale(options, new_part(rows, stratum, parts$marker[i], stratum$windows[[parts$window[i]]],
@@ -75,6 +76,10 @@ new_parts <- function(rows, strata, parts, source, options, threads) {
 }
 
 fit_source <- function(source, options, call, threads) {
+  as_one_job("Fitting", fit_parts(source, options, call, threads))
+}
+
+fit_parts <- function(source, options, call, threads) {
   options <- with_lod(options, source$terms$level[[1]]$shape)
   rows <- read_rows(source, options)
   source$labels <- c(level = as_text(names(rows$levels)[1]), rows$groups)

@@ -64,21 +64,21 @@ run_task <- function(task, study, scenarios, threads, advance) {
   job <- c(study[c("boot", "level", "calibrated", "q")], list(
     data = results[drawn], methods = lapply(study$methods, method_plan, study$q, compmix_control())
   ))
-  measure <- function(outcome) {
-    if (is.null(outcome)) return("no zeros, so no estimate.")
-    tryCatch(measure_outcome(outcome, task$setting, scenario, study), error = conditionMessage)
-  }
-  results[drawn] <- lapply(call_core(core_study, job, threads = threads), measure)
+  outcomes <- call_core(core_study, job, threads = threads)
   advance()
-
-  size <- length(study$metrics) * length(study$methods)
-  values <- function(result) if (is.list(result)) result$values else rep(NA_real_, size)
-  problems <- function(result) if (is.list(result)) result$problems else result
-  list(values = matrix(vapply(results, values, numeric(size)), size),
-       problems = unlist(lapply(results, problems)))
+  values <- matrix(NA_real_, length(study$metrics) * length(study$methods), length(results))
+  problems <- c(unlist(results[!drawn]), rep("no zeros, so no estimate.", sum(!outcomes$has_fit)))
+  measured <- tryCatch(measure_outcomes(outcomes, task$setting, scenario, study), error = conditionMessage)
+  if (is.character(measured)) {
+    return(list(values = values, problems = c(problems, rep(measured, sum(outcomes$has_fit)))))
+  }
+  values[, which(drawn)[outcomes$has_fit]] <- measured
+  unconverged <- vapply(outcomes$fits, function(fit) sum(fit$converged == 0), 0)
+  list(values = values,
+       problems = c(problems, rep(paste("the", study$methods, "fit did not converge."), unconverged)))
 }
 
-# In the order that measure_outcome() computes them.
+# In the order that measure_outcomes() computes them.
 metric_titles <- c(
   mse_lambda = "MSE of lambda x 1000", mse_p = "MSE of p x 1000",
   ks_F1 = "KS distance of F1 x 100", ks_F2 = "KS distance of F2 x 100",
@@ -87,22 +87,30 @@ metric_titles <- c(
   width_lambda = "Interval width for lambda", width_p = "Interval width for p"
 )
 
-measure_outcome <- function(outcome, setting, scenario, study) {
+# The largest of `distances`, which are at most 1, in each of the runs of these `sizes`.
+largest_in_runs <- function(distances, sizes) {
+  lift <- 2 * seq_along(sizes)
+  largest <- c(0, cummax(distances + rep(lift, sizes)))[cumsum(sizes) + 1] - lift
+  replace(largest, sizes == 0, 1)
+}
+
+# A column for each data set, and a row for each metric within each method.
+measure_outcomes <- function(outcomes, setting, scenario, study) {
   truth <- c(setting$lambda, setting$p)
   cdfs <- if (any(startsWith(study$metrics, "ks"))) {
-    list(F1 = scenario$F1(outcome$grid), F2 = scenario$F2(outcome$grid))
+    list(F1 = scenario$F1(outcomes$grid), F2 = scenario$F2(outcomes$grid))
   }
-  wanted <- match(study$metrics, names(metric_titles))
   measure <- function(fit) {
     distance <- function(name, is_in_model) {
-      if (is.null(cdfs) || !is_in_model) return(NA)
-      if (is.null(fit[[name]])) 1 else max(abs(fit[[name]] - cdfs[[name]]))
+      if (is.null(cdfs) || !is_in_model) return(rep(NA, length(outcomes$sizes)))
+      distances <- abs(fit[[name]] - cdfs[[name]])
+      100 * largest_in_runs(replace(distances, is.na(distances), 1), outcomes$sizes)
     }
-    error <- fit$shares - truth
-    c(1000 * error^2, 100 * c(distance("F1", setting$p < 1), distance("F2", setting$lambda > 0)),
-      error, fit$lower <= truth & truth <= fit$upper, fit$upper - fit$lower)[wanted]
+    pairs <- function(values) matrix(values, 2)
+    error <- pairs(fit$shares - truth)
+    rbind(1000 * error^2, distance("F1", setting$p < 1), distance("F2", setting$lambda > 0), error,
+          pairs(fit$lower <= truth & truth <= fit$upper),
+          pairs(fit$upper - fit$lower))[match(study$metrics, names(metric_titles)), , drop = FALSE]
   }
-  unconverged <- study$methods[!vapply(outcome$fits, function(fit) fit$converged, NA)]
-  list(values = unlist(lapply(outcome$fits, measure)),
-       problems = paste("the", unconverged, "fit did not converge.", recycle0 = TRUE))
+  do.call(rbind, lapply(outcomes$fits, measure))
 }

@@ -35,7 +35,7 @@ test_that("progress shows when wanted, and never while knitting", {
     setTimeLimit(elapsed = 0.7, transient = TRUE)
     capture.output(type = "message", invisible(try(fit_groups(x, boot = 1e7), silent = TRUE)))
   }
-  expect_match(output(compmix.progress = TRUE), "Resampling", all = FALSE)
+  expect_match(output(compmix.progress = TRUE), "Fitting", all = FALSE)
   expect_length(output(compmix.progress = TRUE, knitr.in.progress = TRUE), 0)
   expect_length(output(compmix.progress = FALSE), 0)
 })
@@ -66,4 +66,16 @@ test_that("under a memory cap, a job that is too large is refused and R goes on"
 test_that("R CMD check gets two threads at most", {
   withr::local_envvar("_R_CHECK_LIMIT_CORES_" = "TRUE")
   expect_lte(check_threads(NULL), 2)
+})
+
+test_that("a fit of many parts moves one bar, and only forwards", {
+  withr::local_options(compmix.progress = TRUE, cli.progress_show_after = 0, cli.dynamic = TRUE,
+                       cli.progress_handlers_only = "cli")
+  output <- capture.output(type = "message", invisible(
+    fit(level ~ season, visits(), by = site, cluster = child, boot = 200, interval = "calibrated")
+  ))
+  output <- paste(output, collapse = " ")
+  expect_no_match(output, "Calibrating|Resampling")
+  done <- as.double(regmatches(output, gregexpr("[0-9]+(?=%)", output, perl = TRUE))[[1]])
+  expect_true(length(unique(done)) >= 6 && !is.unsorted(done))
 })

@@ -92,12 +92,15 @@ test_that("a design that makes no sense is refused before any work", {
   refused(design, "KS", scenarios = list(r1 = rlnorm, r2 = rlnorm), metrics = "ks_F1")
 })
 
-test_that("a study reports each batch through progressr", {
+test_that("a study shows its own progress, and reports to progressr if the user asks", {
   skip_if_not_installed("progressr")
   withr::local_options(compmix.progress = TRUE, progressr.interval = 0, progressr.clear = FALSE,
                        progressr.handlers = progressr::handler_txtprogressbar)
-  output <- capture.output(invisible(simulation_study(design, 500, seed = 1)), type = "message")
-  expect_match(output, "50%", all = FALSE)
+  output <- function(code) capture.output(invisible(code), type = "message")
+  asked <- output(progressr::with_progress(simulation_study(design, 500, seed = 1), enable = TRUE))
+  expect_match(asked, "50%", all = FALSE)
+  withr::local_options(cli.progress_show_after = 0, cli.dynamic = TRUE, cli.progress_handlers_only = "cli")
+  expect_match(output(simulation_study(design, 500, seed = 1)), "Simulating", all = FALSE)
 })
 
 test_that("bound studies claim only what is true of them all", {

@@ -157,7 +157,7 @@ fn core_totals(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
     Ok(write::slice(&run(&watch, || draw.totals(values, seed, count))?))
 }
 
-/// Each of `study$data` under each of `study$methods`; `NULL` for data with no estimate.
+/// Each of `study$data` under each of `study$methods`.
 #[extendr]
 fn core_study(study: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
     let study = Fields::new(&study)?;
@@ -188,11 +188,7 @@ fn core_study(study: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
         };
         jobs.into_par_iter().map(analyse).collect()
     })?;
-    let each = results.iter().map(|result| match result {
-        Some((outcomes, sample)) => write::outcomes(sample, q, outcomes),
-        None => ().into(),
-    });
-    Ok(List::from_values(each).into())
+    Ok(write::outcomes(&results, q, methods.len()))
 }
 
 /// Seeds for the given parts of a job.

@@ -114,19 +114,33 @@ pub fn check(check: &Check) -> Robj {
     .into()
 }
 
-/// One simulated data set's grid I_q, and what each method made of it.
-pub fn outcomes(sample: &Sample, q: f64, outcomes: &[Outcome]) -> Robj {
-    let fits = outcomes.iter().map(|Outcome { estimate, intervals }| {
-        let [f1, f2] =
-            [&estimate.f1, &estimate.f2].map(|f| optional(f.as_ref().map(|f| &f[sample.grid(q)])));
+/// A batch of simulated data sets, end to end: each one's grid I_q, and what each of so many
+/// `methods` made of it. `has_fit` is false for one that has no estimate, and is left out.
+pub fn outcomes(sets: &[Option<(Vec<Outcome>, Sample)>], q: f64, methods: usize) -> Robj {
+    let fitted = || sets.iter().flatten();
+    let method = |j: usize| {
+        let each = |values: &dyn Fn(&Outcome, &Sample) -> Vec<f64>| {
+            slice(&fitted().flat_map(|(all, sample)| values(&all[j], sample)).collect::<Vec<_>>())
+        };
+        let on_grid = |cdf: &Option<Vec<f64>>, sample: &Sample| match cdf {
+            Some(cdf) => cdf[sample.grid(q)].to_vec(),
+            None => vec![f64::NAN; sample.grid(q).len()],
+        };
         list!(
-            shares = numbers([estimate.lambda, estimate.p]),
-            lower = numbers(intervals.map(|ends| ends[0])),
-            upper = numbers(intervals.map(|ends| ends[1])),
-            converged = estimate.report.converged,
-            F1 = f1,
-            F2 = f2
+            shares = each(&|one, _| vec![one.estimate.lambda, one.estimate.p]),
+            lower = each(&|one, _| one.intervals.map(|ends| ends[0]).to_vec()),
+            upper = each(&|one, _| one.intervals.map(|ends| ends[1]).to_vec()),
+            converged = each(&|one, _| vec![f64::from(one.estimate.report.converged)]),
+            F1 = each(&|one, sample| on_grid(&one.estimate.f1, sample)),
+            F2 = each(&|one, sample| on_grid(&one.estimate.f2, sample))
         )
-    });
-    list!(grid = slice(&sample.levels()[sample.grid(q)]), fits = List::from_values(fits)).into()
+    };
+    let grids = || fitted().map(|(_, sample)| &sample.levels()[sample.grid(q)]);
+    list!(
+        has_fit = sets.iter().map(Option::is_some).collect::<Vec<_>>(),
+        sizes = slice(&grids().map(|grid| grid.len() as f64).collect::<Vec<_>>()),
+        grid = slice(&grids().flatten().copied().collect::<Vec<_>>()),
+        fits = List::from_values((0..methods).map(method))
+    )
+    .into()
 }

@@ -1,0 +1,38 @@
+# Rates and efficacy in simulated trials: `Rscript bench/burden.R`.
+
+source("bench/common.R")
+source("bench/designs.R")
+
+# Children are followed for 0.25 to 1.75 years, and surveyed twice when well. Malaria strikes once a
+# year on placebo, and so do other fevers; each child's proneness to both has a variance of 0.5. A
+# vaccine that changes carriage cuts its odds by the efficacy, or by half if it has none.
+trial <- function(size, efficacy, changes_carriage) {
+  children <- data.frame(child = seq_len(2 * size), arm = rep(0:1, each = size),
+                         years = runif(2 * size, 0.25, 1.75))
+  exposure <- rgamma(2 * size, 2, 2) * children$years
+  counts <- c(rpois(2 * size, exposure * (1 - efficacy * children$arm)), rpois(2 * size, exposure),
+              rep(2, 2 * size))
+  child <- rep(rep(children$child, 3), counts)
+  kind <- rep(rep(1:3, each = 2 * size), counts)
+  odds <- 1 - changes_carriage * children$arm[child] * max(efficacy, 0.5 * (efficacy == 0))
+  # The two scores are each child's own, apart from its proneness.
+  level <- ifelse(kind == 1, densities$q2(runif(length(child))),
+                  levels_from(0, 1 / (1 + odds), correlated(child, 0.3), densities))
+  list(children = children, visits = data.frame(child, arm = children$arm[child], fever = kind < 3, level))
+}
+
+settings <- expand.grid(efficacy = c(0, 0.3, 0.6), changes_carriage = c(FALSE, TRUE), size = c(200, 1000))
+report_rows("burden", settings, function(index) {
+  setting <- settings[index, ]
+  results <- across(if (setting$size == 200) 300 else 200, 5000 + index, function(i) {
+    data <- do.call(trial, setting)
+    # Densities are counted to two figures, as they are by microscopy.
+    f <- fit(signif(level, 2) ~ fever, data$visits, by = "arm", cluster = "child", boot = 200)
+    rate <- attributable_rate(f, data$children, "years")[2, ]
+    found <- efficacy(f, data$children, "years", 0)
+    c(bias = found$estimate - setting$efficacy,
+      cover.efficacy = covers(found[c("conf.low", "conf.high")], setting$efficacy),
+      cover.rate = covers(rate[c("conf.low", "conf.high")], 1 - setting$efficacy))
+  })
+  cbind(setting, t(colMeans(results)))
+})
