@@ -25,7 +25,8 @@
 #' If future.apply is installed, the work follows your [future::plan()], be that several sessions, a
 #' cluster, or a scheduler through future.batchtools. Each worker needs compmix installed, and uses
 #' one thread unless you give `threads`. Otherwise the study runs on local threads. The result is
-#' the same in every case. Progress is reported through progressr if that is installed.
+#' the same in every case. A long run shows a progress bar. For finer steps from other processes,
+#' wrap the call in `progressr::with_progress()`.
 #'
 #' @param design A data frame with a row for each setting, and the columns `m` and `n` (the sizes of
 #'   the dry and wet groups), `lambda`, `p` and `scenario`. Without `scenario`, the first of

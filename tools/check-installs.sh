@@ -27,7 +27,7 @@ stopifnot(f$converged, is.data.frame(tidy(f)), !anyNA(augment(f, newdata = malar
 cat("lambda =", coef(f)[["lambda"]], "from", basename(dirname(find.package("compmix"))), "\n")
 R
 }
-Rscript -e 'invisible(file.copy(find.package(c("cli", "generics")), "imports", recursive = TRUE))'
+Rscript -e 'invisible(file.copy(find.package(c("cli", "generics", "rlang")), "imports", recursive = TRUE))'
 
 echo "From the tarball, with cargo offline"
 tar -xzf "$tarball"
@@ -59,4 +59,15 @@ refuses() {
 if PATH="$without_cargo" command -v sed >/dev/null; then
   refuses home "cargo was not found"
   refuses old "1.63.0 is too old"
+fi
+
+echo "Without xz, and as on Windows without the GNU target"
+mkdir no-xz
+for program in sed uname which sh cargo rustc; do ln -s "$(command -v $program)" no-xz; done
+(cd compmix && ! PATH="$place/no-xz" "$rscript" tools/configure.R) >log 2>&1
+grep "install xz-utils" log
+if [ ! -d "$(rustc --print target-libdir --target x86_64-pc-windows-gnu)" ]; then
+  sed 's/^windows <- .*/windows <- TRUE/; s/R.version$arch/"x86_64"/' compmix/tools/configure.R > windows.R
+  (cd compmix && ! "$rscript" ../windows.R) >log 2>&1
+  grep "rustup target add x86_64-pc-windows-gnu" log
 fi

@@ -44,6 +44,30 @@ target <- if (!windows) {
 } else {
   "x86_64-pc-windows-gnu"
 }
+
+stop_with <- function(problem, command) {
+  message("\n", problem, "\nTo mend it, run\n\n    ", command, "\n\nand install compmix again.\n")
+  quit(status = 1)
+}
+
+# R on Windows links with the GNU toolchain, while rustup's default there is MSVC.
+has_target <- function(target) {
+  arguments <- c("--print", "target-libdir", "--target", target)
+  folder <- tryCatch(system2(file.path(folders[["rustc"]], "rustc"), arguments, stdout = TRUE),
+                     condition = function(problem) "")
+  length(folder) == 1 && dir.exists(folder)
+}
+if (nzchar(target) && !has_target(target)) {
+  stop_with(paste0("Rust lacks the target ", target, ", which R needs."), paste("rustup target add", target))
+}
+
+# The tar of macOS reads xz by itself.
+needs_xz <- file.exists("src/rust/vendor.tar.xz") && Sys.info()[["sysname"]] != "Darwin"
+if (needs_xz && !nzchar(Sys.which("xz"))) {
+  stop_with("xz was not found, and the bundled crates are packed with it.",
+            if (windows) "pacman -S xz    (in the Rtools shell)" else "sudo apt-get install xz-utils    (or your system's like)")
+}
+
 values <- c(
   CARGO = file.path(folders[["cargo"]], "cargo"),
   RUSTC = file.path(folders[["rustc"]], "rustc"),
