@@ -3,21 +3,23 @@ template:
 
 reference:
   - title: Fit
-    contents: [fit, compmix-estimators, compmix_control, compmix-object, update.compmix, compmix-package]
+    contents: [fit, compmix-designs, compmix-estimators, compmix_control, compmix-object, update.compmix, compmix-package]
   - title: Results
-    contents: [summary.compmix, confint.compmix, mixture_test, predict.compmix, plot.compmix, compmix-tidiers]
+    contents: [summary.compmix, confint.compmix, mixture_test, predict.compmix, plot.compmix, compmix-tidiers, fitted.compmix]
   - title: Case definitions
     contents: [cutoffs, best_cutoff]
-  - title: Strata
+  - title: Burden
+    contents: [attributable_rate, efficacy, excess_fraction, compmix-estimates]
+  - title: Strata, markers and windows
     contents: [compmix-strata, compare_strata]
   - title: Checks on a fit
-    contents: [sensitivity_analysis, compare_methods, profile.compmix]
+    contents: [model_check, sensitivity_analysis, compare_methods, profile.compmix]
   - title: Simulation and planning
     contents: [simulation_study, print.compmix_study, paper_design, rcompmix, simulate.compmix]
   - title: Data
-    contents: [malaria_sim, kitua_data]
+    contents: [malaria_sim, stool_sim, trial_sim, kitua_data]
 
 articles:
   - title: Guides
     navbar: ~
-    contents: [compmix, kitua, validation]
+    contents: [compmix, qpcr, trial, kitua, validation]

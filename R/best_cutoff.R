@@ -12,10 +12,11 @@
 #' @param specificity A number from 0 to 1 that the specificity must reach, or `NULL` for Youden's
 #'   index.
 #' @param ... Must be empty.
-#' @return A data frame with one row, or one for each stratum. For `best_cutoff()` it has the
+#' @return A data frame with one row, or one for each part. For `best_cutoff()` it has the
 #'   columns of [cutoffs()], with `cutoff_lower`, `cutoff_upper` and `youden`. The cut-off is `Inf`
 #'   if no observed level is specific enough, and Youden's is `NA` if lambda is 0. For `roc_area()`
-#'   it has `auc`, `auc_lower` and `auc_upper`.
+#'   it has `auc`, `auc_lower` and `auc_upper`. With `along`, `plot()` draws the cut-off as a curve.
+#'   On the Ct scale, read highest for lowest, and 0 for `Inf`.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data
 #' best_cutoff(f)

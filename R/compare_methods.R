@@ -3,10 +3,9 @@
 #' Fits the same data by several methods, all on the fit's own resamples. The latent-class rows are
 #' posterior means, standard deviations and credible intervals. See [compmix-estimators].
 #'
-#' @param f A `compmix` object.
+#' @param f A result of [fit()].
 #' @param methods A character vector of methods. The default is the fit's own, and all others but
-#'   `"empirical"`. For a fit with clusters it also leaves out `"latent_class"`, which cannot use
-#'   them.
+#'   `"empirical"`. It also leaves out `"latent_class"` if that cannot take the fit's design.
 #' @param level A number between 0 and 1, the confidence level.
 #' @inheritParams fit
 #' @param x,object The result of `compare_methods()`.

@@ -2,7 +2,8 @@
 #'
 #' Where malaria is endemic, parasites in the blood do not prove that malaria caused a fever. From
 #' parasite levels in a control group (`dry`) and a mixed group (`wet`), compmix estimates how much
-#' of the mixed group is truly malaria. Start with [fit()], or with `vignette("compmix")`.
+#' of the mixed group is truly malaria. It does the same for pathogens found by qPCR. Start with
+#' [fit()], or with `vignette("compmix")`.
 #'
 #' @section Randomness:
 #' With `seed = NULL`, one seed is drawn from R's generator, so [set.seed()] works. A given `seed`
@@ -23,8 +24,9 @@
 #'
 #' @section Limits:
 #' A fit takes up to \eqn{10^8} rows, \eqn{10^9} observations counted by `weights`, \eqn{10^7}
-#' replicates and 1,000 strata. Anything larger is refused at once, as is a job for which the
-#' system will not grant the memory.
+#' replicates, 1,000 strata, 200 markers, 200 values of `at`, 5,000 parts in all, and 500 columns in
+#' `adjust`. Anything larger is refused at once, as is a job for which the system will not grant the
+#' memory. A plot has at most 12 panels of parts.
 #'
 #' @keywords internal
 #' @useDynLib compmix, .registration = TRUE

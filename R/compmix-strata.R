@@ -1,6 +1,7 @@
-#' A fit for each stratum
+#' A fit with many parts
 #'
-#' With `by`, [fit()] fits each stratum on its own, and pools nothing. Each is a *part* of the fit.
+#' [fit()] fits a *part* for each stratum of `by`, each marker of `cbind()` and each window of
+#' `along`, and for each combination of those. It pools nothing.
 #' A part that cannot be fitted is named with its reason, in a warning and by `print()`. It is `NA`
 #' in `coef()`, `confint()` and `tidy()`, and has no rows in other tables.
 #'
@@ -11,13 +12,16 @@
 #' @section Fields:
 #' `fits` is a named list of [compmix objects][compmix-object], one for each part that was fitted.
 #' `failed` is a named character vector of the reasons for the others. `strata` is a data frame of
-#' each `stratum`'s name and its values of the `by` variables. `method`, `boot`, `seed`, `call`,
-#' `dropped` and `format` are as in a single fit.
+#' the columns that name each part: its `stratum` and its values of the `by` variables, its `marker`,
+#' and its value of `along`, under that variable's name. `method`, `boot`, `seed`, `call`, `dropped`
+#' and `format` are as in a single fit.
 #'
 #' @param x,object A fit with many parts, of class `compmix_strata`.
 #' @param level A number between 0 and 1, the confidence level.
 #' @param ... For `plot()`, graphical parameters. Must be empty for `autoplot()`.
-#' @return `plot()` draws a forest plot and returns `x` invisibly. `autoplot()` gives a ggplot.
+#' @param which `NULL`, or a character vector of the panels of [plot.compmix()] to draw for each part.
+#' @return `plot()` draws a forest plot, ordered by lambda for markers; or with `along`, curves with
+#'   pointwise bands. It returns `x` invisibly. `autoplot()` gives a ggplot.
 #' @seealso [compare_strata()].
 #' @examples
 #' survey <- transform(malaria_sim, band = ifelse(age < 24, "under 2", "2 and over")) # simulated

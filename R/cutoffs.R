@@ -1,25 +1,28 @@
 #' The accuracy of case definitions
 #'
 #' How well does "a wet observation with a level of at least the cut-off" pick out the true cases?
+#' On the Ct scale it is a Ct of at most the cut-off, and an undetected result is never a case.
 #' All four measures follow from the fitted lambda, p, F1 and F2. The predictive values hold for a
 #' group with the wet group's share of cases.
 #'
 #' A measure is `NA` where it is undefined: sensitivity when lambda is 0, PPV when nobody passes the
 #' cut-off, and NPV when everybody does. Replicates in which it is undefined are left out of its
-#' interval. All the cut-offs share one pass over the resamples.
+#' interval. All the cut-offs share one pass over the resamples. [confint.compmix()] says how the
+#' intervals are made.
 #'
-#' @param f A `compmix` object or a stratified fit.
+#' @param f A result of [fit()].
 #' @param at A numeric vector of cut-offs. The default is round numbers across the observed levels,
 #'   or those levels themselves if there are at most 12.
-#' @param inclusive `TRUE` if a case is `level >= cutoff`, and `FALSE` if it is `level > cutoff`.
+#' @param inclusive `TRUE` if a case is `level >= cutoff`, and `FALSE` if it is `level > cutoff`;
+#'   on the Ct scale, `ct <= cutoff` and `ct < cutoff`.
 #' @param level A number between 0 and 1, the confidence level.
 #' @param x,object The result of `cutoffs()`.
 #' @param digits A whole number of decimal places.
 #' @param ... For `plot()`, graphical parameters. Ignored by `print()`, and otherwise must be empty.
 #' @return A data frame of `cutoff`, `sensitivity`, `specificity`, `ppv` and `npv`, with `_lower`
-#'   and `_upper` columns for each measure (`NA` if `boot` was 0). For a stratified fit, the columns
-#'   that name the stratum come first. Its class, `compmix_cutoffs`, prints each interval beside its
-#'   estimate, and plots the sensitivity and specificity.
+#'   and `_upper` columns for each measure (`NA` if `boot` was 0). The columns that name a part
+#'   come first. Its class, `compmix_cutoffs`, prints each interval beside or under its estimate, and
+#'   plots the sensitivity and specificity.
 #' @seealso [best_cutoff()], and `plot(f, which = c("cutoffs", "roc"))` in [plot.compmix()].
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data

@@ -1,11 +1,18 @@
 #' @rdname fit
-#' @param formula A formula, `level ~ group`.
-#' @param data A data frame.
+#' @param formula A formula: `level ~ group`, or `cbind(a, b, c) ~ group` for several markers.
+#' @param data A data frame, or a design from the survey package.
 #' @param weights A vector of whole numbers: how often each row occurred. The fit is that of the
-#'   expanded data. Survey weights are not supported.
-#' @param cluster A vector that names each row's child or household.
+#'   expanded data. For sampling weights, pass a survey design as `data`.
+#' @param cluster A vector that names each row's child, household or matched set. `~ village:house`
+#'   is each combination, and `~ village / house` draws whole villages.
 #' @param by A vector, or several as in `by = ~ age + site`. Each stratum gets its own fit.
 #' @param subset A logical or numeric vector that picks the rows to use.
+#' @param adjust A one-sided formula of confounders, with any terms that [glm()] takes.
+#' @param along A vector of numbers or dates, such as age, along which to fit a curve.
+#' @param at A vector of the values of `along` at which to fit. The default is up to 20 quantiles of
+#'   the wet group, from 2.5% to 97.5%.
+#' @param bandwidth A number, or one for each of `at`: the half-width of the window, in the units of
+#'   `along` (days for dates). The default comes from the data.
 #' @export
 fit.formula <- function(formula, data, wet = NULL, weights, cluster, by, subset, # nolint
                         method = "multinomial", boot = 1000, seed = NULL, q = 0.001, lod = 0,

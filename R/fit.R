@@ -1,7 +1,8 @@
 #' Estimate the share of true cases
 #'
 #' Fits the compound mixture model to levels from a control group (`dry`), which holds only
-#' non-cases, and a mixed group (`wet`), which holds both cases and non-cases.
+#' non-cases, and a mixed group (`wet`), which holds both cases and non-cases. Levels may be
+#' parasite densities, Ct values, or any marker that is often zero.
 #'
 #' @section The model:
 #' A non-case has level zero with probability `p`, and otherwise a level from F1. A case has a level
@@ -10,31 +11,49 @@
 #'
 #' 1. No case has level zero.
 #' 2. The dry group holds no cases.
-#' 3. Non-cases have the same distribution of levels in both groups.
+#' 3. Non-cases have the same distribution of levels in both groups; with `adjust`, among those with
+#'    the same covariates.
 #'
-#' The data can say little about any of them; see [sensitivity_analysis()]. lambda is the share of
-#' the wet sample in the malaria component. That is not Lee and Small's attributable fraction of
-#' fever, which is a different quantity.
+#' A fit warns if the data contradict them, but the data can say little: see [model_check()] and
+#' [sensitivity_analysis()]. For the share of illness that would vanish without the cause, see
+#' [excess_fraction()].
 #'
 #' @section Input:
-#' Levels may be numbers of any kind (`haven_labelled` and `integer64` too), a one-column data frame
-#' or matrix, or text or factors that spell plain numbers. `NA` and blanks are dropped and counted,
-#' and never read as zero. Negative or infinite values, `NaN`, and text such as `"<40"` or `"1,200"`
-#' are errors. Some level must be zero, and fewer than 5 zeros in `dry` give a warning.
+#' Levels may be numbers of any kind (`haven_labelled`, `integer64` and `units` too), a one-column
+#' data frame or matrix, or text or factors that spell plain numbers. `NA`, blanks and declared
+#' missing codes are dropped and counted. Negative or infinite values, `NaN`, and text such as
+#' `"<40"` are errors. Any of these is read as zero only if `undetected` has it. A level that carries
+#' a value label gives a warning. Some level must be zero, and fewer than 5 zeros in `dry` give a
+#' warning.
 #'
 #' The group may be logical or 0/1, where `TRUE` and 1 are wet, or one of dry/wet, no/yes,
 #' afebrile/febrile and control/case in any letter case. Value labels come before the values that
 #' they label. Any other pair needs `wet`.
 #'
-#' `weights`, `cluster`, `by` and `subset` are looked for in `data` first. The first three may also
-#' be column names in quotes, or one-sided formulas. A row in which any of them is missing is
-#' dropped and counted.
+#' `weights`, `cluster`, `by`, `subset`, `adjust` and `along` are looked for in `data` first, and
+#' work through `...` and `{{ }}`. All but `subset` may also be column names in quotes, or one-sided
+#' formulas. A row in which any of them is missing is dropped and counted. Operators between columns
+#' are never arithmetic in `by` and `cluster`: use `I()`. The fit keeps its own copy of the columns
+#' and constants that it uses, and nothing else of yours.
 #'
-#' @section Clusters:
-#' With `cluster`, the bootstrap draws whole clusters, each with all its rows in both groups.
-#' Clusters seen only in dry, only in wet, and in both are drawn separately, which keeps the design.
-#' The estimate itself is unchanged. With fewer than 20 clusters in a group there is a warning,
-#' because intervals then tend to be too narrow.
+#' @section Ct values:
+#' With `scale = "ct"`, less is more. You give Ct values and get Ct values: a case is `ct <= cutoff`,
+#' F1 and F2 are distributions of the Ct, and `p` is the share undetected. A Ct at or beyond `lod` is
+#' undetected. A Ct of 0 or `NA` could mean undetected or not tested, so it is an error until
+#' `undetected` settles it. See `vignette("qpcr")`.
+#'
+#' @section Study designs:
+#' [compmix-designs] describes clusters, confounders, survey designs, panels and curves. They
+#' combine with each other, with `by`, `weights` and `scale`, and with every method and function,
+#' but for these pairs, which are errors:
+#'
+#' | this | with this | because |
+#' |---|---|---|
+#' | `"latent_class"` | `cluster`, `adjust`, `along`, a survey design | its posterior is for counts |
+#' | a survey design | `cluster`, `weights` | the design has its own |
+#' | [attributable_rate()], [efficacy()] | `along`, a survey design | they give no time at risk |
+#' | `simulate()` | many parts | it draws from one model: pick from `$fits` |
+#' | `profile()`, `confint(type = "calibrated")` | other methods | they use \eqn{l_M} |
 #'
 #' @param dry A numeric vector, the levels of the control group.
 #' @param wet A numeric vector, the levels of the mixed group. With a formula: the single value of
@@ -45,14 +64,22 @@
 #' @param seed A whole number, or `NULL` to draw one from R's generator.
 #' @param q A number from 0 to under 0.5: the share of the distinct levels at each end that the
 #'   multinomial likelihood leaves out.
-#' @param lod A number, the limit of detection. Levels below it count as zero.
+#' @param lod A number, the limit of detection, or 0 for none. Levels below it count as zero. Ct
+#'   values at or beyond it are undetected.
 #' @param threads A whole number, or `NULL` for all the cores that the process may use.
 #' @param control A list from [compmix_control()].
 #' @param ... Must be empty.
 #' @param breaks For `"latent_class"`, an increasing numeric vector: the upper ends of the classes.
 #' @param transform For `"density_ratio"`, a function of the level, or one of the strings `"log"`
 #'   (the default), `"identity"` and `"sqrt"`.
-#' @return A [compmix object][compmix-object]; or with `by`, a [stratified fit][compmix-strata].
+#' @param scale A string: `"level"`, or `"ct"` for cycle thresholds.
+#' @param undetected A vector of numbers, text or `NA`: the values that mean none detected. Text is
+#'   matched without regard to case or padding.
+#' @param interval A string, the kind of interval that everything asked of this fit uses:
+#'   `"percentile"`, `"calibrated"`, or `"auto"` to calibrate where that is needed. See
+#'   [confint.compmix()].
+#' @return A [compmix object][compmix-object]; or with `by`, `along` or several markers, a
+#'   [fit with many parts][compmix-strata].
 #' @references Tian Z, Liang K, Li P. Maximum multinomial likelihood estimation in compound mixture
 #'   model with application to malaria study.
 #' @seealso [summary.compmix()], [confint.compmix()], [predict.compmix()], [plot.compmix()],
@@ -60,6 +87,12 @@
 #' @examples
 #' # malaria_sim is a simulated survey, with repeated visits to each child
 #' fit(level ~ season, malaria_sim, cluster = child, seed = 1)
+#'
+#' fit(level ~ season, malaria_sim, adjust = ~age, cluster = child, boot = 200)
+#'
+#' # A simulated qPCR panel
+#' fit(cbind(rotavirus, shigella) ~ diarrhoea, stool_sim, scale = "ct", lod = 35,
+#'     undetected = "Undetermined", boot = 200)
 #'
 #' # Two vectors
 #' set.seed(1)
@@ -139,7 +172,7 @@ check_no_clash <- function(x) {
       "masked",
       paste0("compmix's `fit()` masks `generics::fit()`, and was given a model of class ",
              class(x)[1], "."),
-      "Call `generics::fit()` for tidymodels, and `compmix::fit()` for parasite levels."
+      "Call `generics::fit()` for tidymodels, and `compmix::fit()` for this package."
     )
   }
 }
@@ -155,46 +188,4 @@ public_call <- function(call, frame = NULL) {
     if (is.call(call[[i]])) call[[i]] <- as.call(as.list(utils::removeSource(call[[i]])))
   }
   call
-}
-
-check_method_arguments <- function(methods, breaks, transform) {
-  given <- c(if (!is.null(breaks)) "breaks", if (!is.null(transform)) "transform")
-  for (name in setdiff(given, method_arguments[methods])) {
-    owner <- names(which(method_arguments == name))
-    abort("argument", paste0(code(name), " applies only to the method ", shown(owner), "."))
-  }
-}
-
-check_q <- function(q) {
-  check_number(q, "q", "a number from 0 to under 0.5", function(x) x >= 0 & x < 0.5)
-}
-
-# `lod` is checked against the levels, whose units it may not share.
-with_lod <- function(options, shape) {
-  lod <- in_units(options$lod, shape, "lod")
-  if (inherits(lod, "units")) lod <- as.double(lod)
-  if (is_ct(options) && identical(lod, Inf)) lod <- 0
-  options$lod <- check_number(lod, "lod", "a number that is not negative",
-                              function(x) x >= 0 & x < Inf)
-  options
-}
-
-fit_options <- function(method, boot, seed, q, lod, control, breaks, transform, interval, scale,
-                        undetected, wet = NULL, at = NULL, bandwidth = NULL) {
-  method <- check_choice(method, "method", names(method_titles))
-  check_method_arguments(method, breaks, transform)
-  list(
-    method = method,
-    boot = check_count(boot, "boot", 0, limits$replicates),
-    q = check_q(q),
-    lod = lod,
-    control = check_control(control),
-    breaks = check_breaks(breaks),
-    transform = check_transform(transform),
-    interval = check_choice(interval, "interval", interval_kinds),
-    scale = check_choice(scale, "scale", c("level", "ct")),
-    undetected = check_undetected(undetected),
-    wet = wet, at = at, bandwidth = bandwidth,
-    seed = check_seed(seed)
-  )
 }

@@ -1,18 +1,21 @@
 #' Test whether the wet group holds any cases
 #'
-#' A permutation test of lambda = 0 against lambda > 0. With no cases both groups share one
-#' distribution, so the test is exact. Its statistic is the drop in \eqn{l_M / k_q} from its maximum
-#' to lambda = 0, whichever method made the fit.
+#' A test of lambda = 0 against lambda > 0. Its statistic is the drop in \eqn{l_M / k_q} from its
+#' maximum to lambda = 0, whichever method made the fit. With no cases both groups share one
+#' distribution, so for independent rows a permutation test is exact. With clusters, `adjust`,
+#' `along` or a survey design, samples are drawn from the pooled groups at their effective size
+#' instead: see [confint.compmix()].
 #'
 #' The test rejects for any excess of positive levels in the wet group, or any change in their
-#' distribution that the model can express. Calling that excess malaria rests on the assumptions in
-#' [fit()]. A fit with clusters is refused, because its rows cannot be exchanged.
+#' distribution that the model can express. Calling that excess cases rests on the assumptions in
+#' [fit()].
 #'
-#' @param f A `compmix` object. The permutations follow from its seed.
+#' @param f A result of [fit()]. The permutations or samples follow from its seed.
 #' @param permutations A whole number. The default is the fit's `boot`, or 1,000 if that is 0.
 #' @param ... Must be empty.
 #' @return An object of class `htest`. Its p-value counts the observed sample among the
-#'   permutations, so it is never 0.
+#'   permutations, so it is never 0. For a fit with [many parts][compmix-strata], a data frame with
+#'   each part's `estimate`, `statistic` and `p.value`.
 #' @examples
 #' set.seed(1)
 #' x <- rcompmix(100, 100, lambda = 0.2, p = 0.5)

@@ -1,27 +1,31 @@
 #' Plot a fit
 #'
-#' Levels are on a log axis, labelled in your own units. `autoplot()` gives the same panels as a
-#' ggplot, once ggplot2 is loaded.
+#' Levels are on a log axis in your own units, and Ct values on a linear one. A single panel can be
+#' added to, as with `abline(v = 5000)`. `autoplot()` gives the same panels as a ggplot, once ggplot2
+#' is loaded.
 #'
 #' | `which` | shows |
 #' |---|---|
 #' | `"cdf"` | F1 and F2 with their bands, and the binomial plug-in's for comparison: Figure 1 |
 #' | `"density"` | each group's positive levels, under the fitted density: Figure 2 (a, b) |
 #' | `"posterior"` | the probability that a wet observation is a case: Figure 2 (c) |
-#' | `"fit"` | the fitted distribution of the wet group, beside the observed one |
+#' | `"fit"` | the wet group's observed less its fitted cdf, with the range that chance allows |
 #' | `"cutoffs"` | sensitivity and specificity, with Youden's cut-off and its interval |
 #' | `"roc"` | the ROC curve, with its area and Youden's cut-off |
+#' | `"balance"` | with `adjust`, how the groups' zeros differ in each variable, before and after |
 #'
-#' The figure numbers are the paper's. In `"fit"`, a gap between the curves means that the wet group
-#' is short of some levels that are common in the dry group, against the assumption that non-cases
-#' are alike in both. Agreement cannot prove the assumption.
+#' The figure numbers are the paper's. In `"fit"`, the curve stays within the band in a share `level`
+#' of samples from the model. Where it falls, the wet group is short of levels that the dry group has.
+#' See [model_check()].
 #'
 #' @param x,object A `compmix` object.
-#' @param which A character vector of panels from the table. In `autoplot()`, `"roc"` must be alone.
+#' @param which A character vector of panels from the table. In `autoplot()`, `"roc"` and
+#'   `"balance"` must be alone.
 #' @param interval A string: `"confidence"` for pointwise bands, `"simultaneous"` to make those of
 #'   F1 and F2 simultaneous, or `"none"`. A fit with `boot = 0` has none.
 #' @param xlab A string, the label of the level axis.
-#' @param ... For `plot()`, `main` and graphical parameters (see [par()]). Must be empty for
+#' @param ... For `plot()`: `main`, `ylab`, `xlim` and `ylim`; `col`, `lty`, `lwd` and `pch`, which
+#'   are recycled over the series; and other [graphical parameters][par()]. Must be empty for
 #'   `autoplot()`.
 #' @inheritParams predict.compmix
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.

@@ -16,13 +16,18 @@
 #' 1/32 of a bandwidth are merged.
 #'
 #' @section Intervals:
-#' Pointwise intervals are percentiles over the fit's own resamples, which are drawn and fitted
-#' again, so they take about as long as the fit did. A resample in which a curve is undefined (F2
-#' when lambda is 0, F1 when p is 1) is left out of that curve's interval.
+#' Pointwise intervals come from the fit's own resamples, and are of [its kind][confint.compmix()].
+#' The resamples are drawn and fitted again, so they take about as long as the fit did. One in which
+#' a curve is undefined (F2 when lambda is 0, F1 when p is 1) is left out of that curve's interval.
+#' For more than 12 levels, the replicates' posteriors are interpolated, to about 1e-4.
 #'
 #' A simultaneous band is meant to hold the whole of F1, or of F2. Its half-width is the `level`
-#' quantile of the largest distance between a replicate's curve and the estimate.
-#' The band for F2 under-covers when lambda and p are both small; see `vignette("validation")`.
+#' quantile of the largest distance between a replicate's curve and the estimate. If a calibrated
+#' interval for lambda reaches 0, the data rule out no F2, and its band runs from 0 to 1.
+#'
+#' @section On the Ct scale:
+#' The column `level` holds Ct values, F1 and F2 are the chances of a Ct at most that, and g1 and g2
+#' are densities of the Ct.
 #'
 #' @section New rows:
 #' The level and the `by` variables of `newdata` are treated as the fitted ones were: with the same
@@ -43,7 +48,8 @@
 #' @return For `"posterior"` a numeric vector. For `"cdf"` a data frame of `level`, `F1` and `F2`,
 #'   and for `"density"` one of `level`, `g1` and `g2`; a curve that is undefined is `NA`. With an
 #'   interval the result is always a data frame, and adds `<name>_lower` and `<name>_upper`.
-#'   So it is for a vector of levels and many parts.
+#'   So it is for a vector of levels and many parts. For a panel, the posterior of some rows is a
+#'   matrix with a column for each marker.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, cluster = child, boot = 200, seed = 1) # simulated data
 #' predict(f, c(0, 1000, 10000, 100000))

@@ -4,7 +4,7 @@
 #' dependent likelihoods, so chi-squared cut-offs do not apply to it: for an interval, use
 #' `confint(f, type = "calibrated")`.
 #'
-#' @param fitted A `compmix` object, made by the multinomial method.
+#' @param fitted A result of [fit()], made by the multinomial method.
 #' @param lambda A numeric vector of values from 0 to 1. The default is 0 to 0.98 in steps of 0.02,
 #'   and the estimate. At 1, \eqn{l_M} is `-Inf` if the wet group has a zero.
 #' @param x,object The result of `profile()`.

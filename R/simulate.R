@@ -1,7 +1,8 @@
 #' Simulate levels from a fit
 #'
 #' Draws new levels for both groups from the fitted lambda, p, F1 and F2. Every observation is drawn
-#' on its own, even if the fit has clusters.
+#' on its own, even if the fit has clusters or weights. On the Ct scale, an undetected result is
+#' `lod` if there is one, and otherwise the fit's code for it.
 #'
 #' @param object A `compmix` object.
 #' @param nsim A whole number of data sets.

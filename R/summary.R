@@ -3,18 +3,17 @@
 #' `print()` shows the estimates with their standard errors and 95% intervals. `summary()` sets the
 #' binomial estimator beside them, on the same resamples, as the paper's Table 5 does, and reports
 #' convergence, with the [proved gap][compmix-object] to the global maximum.
+#' For an adjusted fit it adds the crude estimate, and the controls' effective size and largest
+#' weight. Both say which [kind of interval][confint.compmix()] the fit has, and repeat its warnings.
 #'
-#' Both say when lambda's percentile interval is doubtful, and point to the calibrated one of
-#' [confint.compmix()]. They do so when lambda is within four standard errors of 0, or a group has
-#' fewer than ten zeros.
-#'
-#' @param object,x A `compmix` object; for the last method, its summary.
+#' @param object,x A result of [fit()]; for the last method, its summary.
 #' @param level A number between 0 and 1, the confidence level.
 #' @param digits A whole number of decimal places.
 #' @param ... Must be empty for `summary()`, and is ignored by `print()`.
 #' @return `summary()` gives a list of class `summary.compmix`. Its `table` is a data frame of
 #'   `method`, `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. Its `coefficients`,
 #'   which `coef()` extracts, are the fit's own rows as a matrix. `print()` returns `x` invisibly.
+#'   A fit with many parts gives a list of such summaries.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data
 #' summary(f)

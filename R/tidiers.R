@@ -12,14 +12,15 @@ generics::augment
 
 #' Tidy output
 #'
-#' Methods for broom's three verbs, for single and stratified fits.
+#' Methods for broom's three verbs, which also let `mice::pool()` combine fits.
 #'
-#' @param x A `compmix` object or a stratified fit.
+#' @param x A result of [fit()].
 #' @param conf.int `TRUE` to add `conf.low` and `conf.high`.
 #' @param conf.level A number between 0 and 1, the confidence level.
-#' @param conf.method A string: `"percentile"`, or `"calibrated"` to use that interval for lambda.
-#' @param data The data frame that was fitted, whole and in its order. The default has only its
-#'   level and group; after `fit(dry, wet)`, it has a row for each value of `wet`.
+#' @param conf.method `NULL` for the fit's own kind of interval, or a string as in
+#'   [confint.compmix()].
+#' @param data The data frame that was fitted, whole and in its order, which is checked. The default
+#'   has only its level and group; after `fit(dry, wet)`, it has a row for each value of `wet`.
 #' @param newdata A data frame of other rows to use in place of `data`. Each is taken to be wet.
 #' @param interval A string: `"none"`, or `"confidence"` to add `.lower` and `.upper`.
 #' @param monotone `TRUE` to make the probability increase with the level.
@@ -29,11 +30,13 @@ generics::augment
 #'
 #' * `tidy()`: `term`, `estimate` and `std.error`, for lambda and p.
 #' * `glance()`: one row of `method`, `nobs`, `n_dry`, `n_wet`, `zeros_dry`, `zeros_wet`, `dropped`,
-#'   `loglik`, `converged`, `iterations`, `boot` and `boot_failed`.
+#'   `loglik`, `converged`, `iterations`, `boot` and `boot_failed`; and with `along`, `bandwidth`.
 #' * `augment()`: every row of the data, with `.fitted`, the probability that it is a case. That is
-#'   `NA` in dry rows, and in rows that the fit did not use.
+#'   `NA` in dry rows, and in rows that the fit did not use. A panel has `.fitted_<marker>` for each
+#'   marker.
 #'
-#' For a stratified fit, `tidy()` and `glance()` start with the columns that name the stratum.
+#' For a fit with [many parts][compmix-strata], `tidy()` and `glance()` start with the columns that
+#' name the part.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data
 #' tidy(f, conf.int = TRUE)

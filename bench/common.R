@@ -66,3 +66,38 @@ draw_setting <- function(setting, size = 100) {
 }
 
 covers <- function(ends, truth) ends[[1]] <= truth && truth <= ends[[2]]
+
+# The bytes by which `job(data)` raises the peak resident memory of a new R process.
+peak_memory <- function(data, job) {
+  measure <- function(data, job) {
+    status <- function(field) {
+      1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+    }
+    compmix::fit(0:9 %/% 5, 0:9 %/% 5, boot = 0)
+    gc()
+    writeLines("5", "/proc/self/clear_refs")
+    before <- status("VmRSS")
+    job(data)
+    status("VmHWM") - before
+  }
+  environment(measure) <- environment(job) <- baseenv()
+  worker <- parallel::makePSOCKcluster(1)
+  on.exit(parallel::stopCluster(worker))
+  parallel::clusterCall(worker, measure, data, job)[[1]]
+}
+# Rows of a table of ratios.
+row <- function(work, ratio, target, detail) data.frame(work, ratio, target, detail)
+pair_of <- function(values, unit) paste(paste(signif(values, 3), unit), collapse = " / ")
+times <- function(work, pair, target) row(work, pair[[1]] / pair[[2]], target, pair_of(1000 * pair, "ms"))
+megabytes <- function(bytes) pair_of(bytes / 1e6, "MB")
+
+# A simulated cohort in random order, with ten visits a child and text for its groups. Levels are
+# rounded up to a multiple of `step`, and by default there are about 1,500 of them in 16,000 rows.
+cohort <- function(size, sites = 1, step = 1 / 55) {
+  set.seed(1)
+  level <- unlist(rcompmix(size / 2, size / 2, 0.5, 0.4), use.names = FALSE)
+  order <- sample(size)
+  data.frame(level = if (step > 0) ceiling(level[order] / step) else level[order],
+             season = c("dry", "wet")[1 + (order > size / 2)], child = sample(size / 10, size, TRUE),
+             site = sample(sites, size, TRUE), age = sample(6:59, size, TRUE), sex = runif(size) < 0.5)
+}

@@ -3,8 +3,6 @@
 
 source("bench/common.R")
 options(compmix.threads = 2)
-row <- function(work, ratio, target, detail) data.frame(work, ratio, target, detail)
-ms <- function(seconds) paste(paste(signif(1000 * seconds, 3), "ms"), collapse = " / ")
 
 # The job that users run most, against the paper's EM in plain R with its own stopping rule.
 kitua <- with(kitua_data(), split(level, season))
@@ -19,7 +17,7 @@ f <- fit(kitua$dry, kitua$wet, seed = 1)
 main <- median_times(rounds = 41, list(
   two = function() fit(kitua$dry, kitua$wet, seed = 1),
   one = function() fit(kitua$dry, kitua$wet, seed = 1, threads = 1),
-  calibrated = function() confint(f, type = "calibrated"),
+  calibrated = function() fit(kitua$dry, kitua$wet, seed = 1, interval = "calibrated"),
   all_cutoffs = function() cutoffs(f, unique(unlist(kitua))),
   one_cutoff = function() cutoffs(f, 5000)
 ))
@@ -38,24 +36,6 @@ point <- median_times(rounds = 9, list(
   sort = function() sort(pooled)
 ))
 
-# The bytes by which `job(data)` raises the peak resident memory of a new R process.
-peak_memory <- function(data, job) {
-  measure <- function(data, job) {
-    status <- function(field) {
-      1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
-    }
-    compmix::fit(0:9 %/% 5, 0:9 %/% 5, boot = 0)
-    gc()
-    writeLines("5", "/proc/self/clear_refs")
-    before <- status("VmRSS")
-    job(data)
-    status("VmHWM") - before
-  }
-  environment(measure) <- environment(job) <- baseenv()
-  worker <- parallel::makePSOCKcluster(1)
-  on.exit(parallel::stopCluster(worker))
-  parallel::clusterCall(worker, measure, data, job)[[1]]
-}
 point_fit <- function(x) compmix::fit(x$dry, x$wet, boot = 0, threads = 2)
 memory <- c(peak_memory(large, point_fit), peak_memory(small, point_fit))
 by_boot <- vapply(c(200, 2000), function(boot) {
@@ -81,15 +61,20 @@ ties <- median_times(rounds = 5, list(
   tally = function() fit(many$dry, many$wet, boot = 0)
 ))
 
+set.seed(4)
+rare <- rcompmix(2e4, 2e4, 0.02, 0.5)
+calibrations <- median_times(rounds = 1, lapply(c("calibrated", "percentile"), function(interval) {
+  function() fit(rare$dry, rare$wet, seed = 1, interval = interval)
+}))
+
 study <- median_times(list(function() simulation_study(paper_design(), seed = 1)), rounds = 1)
 
-times <- function(work, pair, target) row(work, pair[[1]] / pair[[2]], target, ms(pair))
-megabytes <- function(bytes) paste(paste(signif(bytes / 1e6, 3), "MB"), collapse = " / ")
 report(name = "speed", rbind(
   times("Kitua, 1,000 replicates: plain R EM / compmix on two threads", c(baseline, main[["two"]]),
-        "at least 500"),
+        "at least 1,500"),
   times("The same: one thread / two", main[c("one", "two")], "at least 1.7"),
-  times("Calibrated interval / the fit", main[c("calibrated", "two")], "at most 30"),
+  times("Calibrated fit / percentile fit, Kitua", main[c("calibrated", "two")], "at most 8"),
+  times("The same at 20,000 levels, with lambda = 0.02", calibrations, "at most 4"),
   times("All 285 cut-offs / one", main[c("all_cutoffs", "one_cutoff")], "near 1"),
   times("Point fit, 10^6 observations / sort() of them", point[c("large", "sort")], "at most 25"),
   times("Point fit, time: 10^6 / 10^5", point[c("large", "small")], "at most 15"),
@@ -101,6 +86,6 @@ report(name = "speed", rbind(
   row("Peak memory, 20,000 levels: 2,000 replicates / 200", by_boot[2] / by_boot[1], "near 1",
       megabytes(rev(by_boot))),
   row("Saved Kitua fit, in MB", file.size(saved) / 1e6, "under 1", ""),
-  row("The paper's simulation study, in seconds", study, "under 60", "")
+  times("The paper's simulation study / the Kitua fit", c(study, main[["two"]]), "at most 100")
 ))
 writeLines(hardware(), "bench/results/hardware.txt")

@@ -103,7 +103,9 @@ decimal_mark <- function(numbers, name, separator) {
   could_group <- grepl("^[-+]?[1-9][0-9]{0,2}([.,][0-9]{3})+$", numbers)
   if (!any(has(",")) && (separator == "," || !any(has(".")) || !all(could_group[has(".")]))) return(".")
   if (!any(has(".")) && !all(could_group[has(",")])) return(",")
-  refuse("In the column ", name, ", ", numbers[has(",") | has(".")][1], " could have a decimal mark or a ",
+  both <- numbers[has(",") & has(".")]
+  if (length(both) > 0) return(sub(".*([.,]).*", "\\1", both[1]))
+  refuse("In the column ", name, ", ", c(numbers[could_group], numbers[has(",")])[1], " could have a decimal mark or a ",
          "thousands separator. Set `decimal` to \".\" or \",\".")
 }
 

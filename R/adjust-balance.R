@@ -1,0 +1,100 @@
+# What came of a part's adjustment: its balance, its cautions, and the crude fit beside it.
+
+# Odds this far above the overall odds mean that the zeros of the two groups do not overlap.
+separating_odds <- 1e5
+
+# The wet zeros against the dry zeros, before and after weighting: standardised differences of each
+# variable, or of each of its categories. Also the size and the largest of the controls' weights.
+balance <- function(own, odds, covariates) {
+  is_apart <- odds > separating_odds
+  if (any(is_apart)) {
+    abort("overlap",
+          paste0("The covariates in `adjust` set ", counted(sum(is_apart), "row"), " apart from all ",
+                 "the controls with level zero (row ", first_few(own$row[is_apart]), ")."),
+          "Use fewer or simpler terms, or leave such rows out with `subset`.")
+  }
+  count <- own$count %||% 1
+  mass <- rep_len(count * (own$weight %||% 1), length(odds))
+  patterns <- unique(own$pattern)
+  place <- match(own$pattern, patterns)
+  is_zero <- own$level == 0
+  masses <- rowsum(cbind(wet = mass * (is_zero & own$is_wet), before = mass * (is_zero & !own$is_wet),
+                         after = mass * odds * (is_zero & !own$is_wet),
+                         all_wet = mass * own$is_wet, all_dry = mass * !own$is_wet), place)
+  variables <- do.call(c, unname(covariates$measured))
+  variables <- lapply(variables[!duplicated(names(variables))], take, patterns)
+  weight <- (mass * odds / count)[!own$is_wet]
+  count <- rep_len(count, length(odds))[!own$is_wet]
+  list(
+    label = toString(setdiff(model_labels(covariates$model), window_term)),
+    differences = stack_rows(Map(differences, variables, names(variables), list(masses))),
+    largest = max(weight) / stats::weighted.mean(weight, count),
+    largest_share = max(weight) / sum(count * weight),
+    beyond = vapply(Filter(Negate(is.factor), variables), share_beyond_controls, 0, masses)
+  )
+}
+
+differences <- function(x, name, masses) {
+  shares <- prop.table(masses[, c("wet", "before", "after"), drop = FALSE], 2)
+  if (is.factor(x)) {
+    means <- rowsum(shares, as.integer(x))
+    variances <- means * (1 - means)
+    name <- paste0(name, ": ", levels(x)[as.integer(rownames(means))])
+  } else {
+    means <- crossprod(x - x[1], shares)
+    variances <- crossprod((x - x[1])^2, shares) - means^2
+  }
+  spread <- sqrt(pmax(variances[, "wet"] + variances[, "before"], 0) / 2)
+  scaled <- function(column) unname(ifelse(spread > 1e-12, (means[, "wet"] - means[, column]) / spread, 0))
+  table <- data.frame(term = name, before = scaled("before"), after = scaled("after"))
+  # With two categories, one mirrors the other.
+  if (nrow(table) == 2) table[2, ] else table
+}
+
+share_beyond_controls <- function(x, masses) {
+  ends <- range(x[masses[, "all_dry"] > 0])
+  sum(masses[x < ends[1] | x > ends[2], "all_wet"]) / sum(masses[, "all_wet"])
+}
+
+design_cautions <- function(fit) {
+  balance <- fit$design$balance
+  sizes <- group_counts(fit)[, "size"]
+  # Even in like groups, about 2 / m of the wet rows lie beyond the controls.
+  beyond <- balance$beyond[balance$beyond > 0.05 + 10 / min(sizes)]
+  df <- fit$design$survey$df
+  c(
+    extreme_weights = if (!is.null(balance) && balance$largest >= 10 && balance$largest_share >= 0.025) {
+      paste0("Some weights are extreme: one control holds ", percent(signif(balance$largest_share, 2)),
+             " of them all, so the estimate rests on few controls. Simplify `adjust`, or look at ",
+             "`plot(f, which = \"balance\")`.")
+    },
+    overlap = if (length(beyond) > 0) {
+      paste0(percent(signif(beyond[[1]], 2)), " of the wet rows lie beyond the controls' range of ",
+             code(names(beyond)[1]), ", where no weight can make up for it. Use `subset` to keep ",
+             "to the range that both groups share.")
+    },
+    few_clusters = if (isTRUE(df < 8)) {
+      paste0("The design has only ", counted(df, "degree of freedom", "degrees of freedom"),
+             " here, so intervals are rough.")
+    }
+  )
+}
+
+weights_line <- function(fit) {
+  if (!is_weighted(fit$design)) return(NULL)
+  sizes <- commas(round(group_counts(fit, effective = TRUE)[, "size"]))
+  balance <- fit$design$balance
+  if (!is_adjusted(fit$design)) return(paste0("Effective sizes: dry ", sizes[1], ", wet ", sizes[2], "."))
+  paste0("The controls' effective size is ", sizes[1], " of ", commas(group_counts(fit)["dry", "size"]),
+         ", and the largest weight is ", decimals(balance$largest, 1), " times the mean. ",
+         "The crude rows are the fit without adjustment.")
+}
+
+# The same rows and resamples, without the adjustment.
+crude_fit <- function(fit) {
+  fit$design[c("adjustment", "balance")] <- NULL
+  crude <- fit$design$crude
+  if (!is.null(crude)) fit$design[names(crude$rows)] <- crude$rows
+  fit$tally <- call_core(core_weigh, fit$design, crude$levels %||% fit$tally$levels)$tally
+  solve_fit(fit)
+}

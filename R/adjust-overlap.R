@@ -1,0 +1,48 @@
+# Whether the controls can speak for every category of wet rows.
+
+# The categories that each term tells apart, for the terms that have only categories.
+term_categories <- function(covariates, patterns) {
+  frame <- lapply(covariates$frame, function(x) {
+    x <- take(x, patterns)
+    is_binary <- !is.factor(x) && NCOL(x) == 1 && length(unique(utils::head(x, 1000))) <= 2 &&
+      length(unique(x)) <= 2
+    if (is_binary) as_categories(as.vector(x)) else x
+  })
+  terms <- lapply(term_variables(covariates$model), function(variables) frame[variables])
+  terms[[window_term]] <- NULL
+  Filter(function(variables) all(vapply(variables, is.factor, NA)), terms)
+}
+
+refuse_overlap <- function(lacking, where) {
+  abort("overlap", paste0("There are wet rows but ", lacking, " where ", where, "."),
+        "Nothing shows what a non-case looks like there.",
+        "Merge that category with a similar one, or leave its rows out with `subset`.")
+}
+
+# Stops unless every category with wet rows has controls at level zero. Controls in a category with
+# no wet rows stand for nobody, so the result says which rows to keep.
+check_overlap <- function(own, covariates) {
+  table <- pattern_table(own)
+  if (sum(table$counts[, c("dry_zeros", "wet_zeros")]) == 0) raise_fault("no_zeros")
+  if (sum(table$counts[, "dry_zeros"]) == 0) {
+    abort("overlap", "The dry group has no zeros, and `adjust` works from the zeros.")
+  }
+  is_relevant <- rep(TRUE, length(table$patterns))
+  for (variables in term_categories(covariates, table$patterns)) {
+    category <- combine_codes(lapply(unname(variables), as.integer))
+    counts <- rowsum(table$counts, category)
+    has_wet <- counts[, "wet_zeros"] + counts[, "wet_positives"] > 0
+    lacking <- which(has_wet & counts[, "dry_zeros"] == 0)
+    if (length(lacking) > 0) {
+      first <- counts[lacking[1], ]
+      values <- vapply(variables, function(x) shown(x[match(lacking[1], category)]), "")
+      refuse_overlap(
+        if (first[["dry_positives"]] == 0) "no controls" else if (first[["wet_zeros"]] == 0) "no zeros" else "no zeros among the controls",
+        paste0(paste(code(names(variables)), "is", values, collapse = " and "),
+               if (length(lacking) > 1) paste0(", and in ", counted(length(lacking) - 1, "other category", "other categories")))
+      )
+    }
+    is_relevant <- is_relevant & has_wet[category]
+  }
+  is_relevant[table$place]
+}

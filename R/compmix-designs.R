@@ -1,0 +1,83 @@
+#' Study designs
+#'
+#' How [fit()] allows for the way in which a study was made. Each design is a weight on the rows.
+#' Weighted counts are scaled to each group's effective size, \eqn{(\sum w)^2 / \sum w^2}, and
+#' warnings about few zeros count effective ones. `vignette("validation")` measures each design.
+#'
+#' @section Repeated visits:
+#' With `cluster`, the bootstrap draws whole clusters, each with all its rows in both groups.
+#' Clusters seen only in dry, only in wet, and in both are drawn separately, which keeps the design.
+#' The estimate itself is unchanged. With fewer than 20 clusters in a group there is a warning,
+#' because intervals then tend to be too narrow.
+#'
+#' @section Confounders:
+#' If the groups differ in age or site, and carriage does too, the crude fit counts that as cases.
+#' `adjust` compares the wet group's non-cases with controls like them. Every wet zero is a
+#' non-case, so among the zeros alone, being wet is regressed on the terms by logistic regression.
+#' Each control then takes its fitted odds as a weight. The regression is refitted in every
+#' replicate. Ordinary propensity weights, fitted on all rows, would be wrong.
+#'
+#' lambda, p, F1, F2 and all that follows then describe the wet group as a whole. The posterior is
+#' for a level in that group, and not for an episode's own covariates: use `by` or `along` for that.
+#' `summary()` sets the crude estimate beside it, and `plot(f, which = "balance")` shows each
+#' variable before and after.
+#'
+#' * The regression always has an intercept, and drops collinear terms.
+#' * A category that has wet rows but no controls at level zero is an error. Controls in a category
+#'   with no wet rows get no weight.
+#' * There is a warning if one control has ten times the mean weight and 2.5% of the total, or if
+#'   many wet rows lie beyond the controls' range.
+#' * A resample can lose all of a category's dry zeros. No odds may then pass ten times their fitted
+#'   value.
+#'
+#' For a **matched study**, adjust for what was matched on, and cluster on the set:
+#' `fit(level ~ fever, d, adjust = ~ age + village, cluster = set)`. Do not adjust for the set.
+#'
+#' @section Surveys:
+#' `data` may be a design from `survey::svydesign()`. Replicates follow Rao and Wu's bootstrap of
+#' its first-stage units within strata, with any finite population correction. A subset is a
+#' domain, which keeps all the design's units; so is each stratum of `by`. Intervals are widened by
+#' the ratio of the t to the normal quantile, at the design's degrees of freedom.
+#'
+#' A bootstrap replicate design brings its own replicates, and `boot` is then their number. That is
+#' how to use post-stratification, calibration, or population sizes at several stages: apply
+#' `survey::as.svrepdesign()` first. Jackknives, balanced repeated replicates, two-phase designs and
+#' strata with one unit are refused.
+#'
+#' @section Panels:
+#' `cbind(a, b, c) ~ group` fits each marker on the same resamples, less only its own missing rows.
+#' An episode can carry several pathogens, and many have none, so the shares need not sum to one.
+#' A marker of the panel may stand in `adjust`. Bare, it means whether that marker was detected. No
+#' marker is adjusted for a term that uses its own column.
+#'
+#' @section Curves:
+#' `along` fits at each value of `at`. Rows are weighted by Epanechnikov's kernel, and adjusted for
+#' the variable inside the window. One draw of rows serves every value.
+#'
+#' The default window spans the share \eqn{1.25 n^{-1/5}} of the wet group, where \eqn{n} is the
+#' harmonic mean of the groups' sizes. Its width follows the density around each value, so it widens
+#' where rows are sparse. `glance()` gives each `bandwidth`. A window that overhangs an end of the
+#' range is moved outwards until its wet rows average the value, which lessens the bias there.
+#'
+#' A value is `NA` if it lies outside the range of either group, or if its window has fewer than 20
+#' effective rows in a group or 5 zeros among the controls. `predict()` and `augment()` interpolate
+#' between the two values beside a row's own. Beyond the outermost, they use that one as far as its
+#' window reaches, and then give `NA`.
+#'
+#' **Bands are pointwise**: each holds for its own value, and not for the whole curve. They are for
+#' lambda averaged over the window. Smoothing flattens peaks, so bands cover less often at a sharp
+#' one, and at the ends. Neighbouring values share rows, so wiggles within a band mean little.
+#'
+#' @examples
+#' # The data are simulated
+#' f <- fit(shigella ~ diarrhoea, stool_sim, scale = "ct", lod = 35, undetected = "Undetermined",
+#'          adjust = ~ age + site, cluster = child, boot = 200, seed = 1)
+#' summary(f)
+#' plot(f, which = "balance")
+#'
+#' plot(fit(level ~ season, malaria_sim, along = age, cluster = child, boot = 100, seed = 1))
+#' @examplesIf requireNamespace("survey", quietly = TRUE)
+#' design <- survey::svydesign(~child, weights = ~ I(1 + age / 12), data = malaria_sim)
+#' fit(level ~ season, design, boot = 200, seed = 1)
+#' @name compmix-designs
+NULL

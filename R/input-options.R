@@ -1,0 +1,43 @@
+# The arguments of fit() that are not about rows, checked.
+
+check_method_arguments <- function(methods, breaks, transform) {
+  given <- c(if (!is.null(breaks)) "breaks", if (!is.null(transform)) "transform")
+  for (name in setdiff(given, method_arguments[methods])) {
+    owner <- names(which(method_arguments == name))
+    abort("argument", paste0(code(name), " applies only to the method ", shown(owner), "."))
+  }
+}
+
+check_q <- function(q) {
+  check_number(q, "q", "a number from 0 to under 0.5", function(x) x >= 0 & x < 0.5)
+}
+
+# `lod` is checked against the levels, whose units it may not share.
+with_lod <- function(options, shape) {
+  lod <- in_units(options$lod, shape, "lod")
+  if (inherits(lod, "units")) lod <- as.double(lod)
+  if (is_ct(options) && identical(lod, Inf)) lod <- 0
+  options$lod <- check_number(lod, "lod", "a number that is not negative",
+                              function(x) x >= 0 & x < Inf)
+  options
+}
+
+fit_options <- function(method, boot, seed, q, lod, control, breaks, transform, interval, scale,
+                        undetected, wet = NULL, at = NULL, bandwidth = NULL) {
+  method <- check_choice(method, "method", names(method_titles))
+  check_method_arguments(method, breaks, transform)
+  list(
+    method = method,
+    boot = check_count(boot, "boot", 0, limits$replicates),
+    q = check_q(q),
+    lod = lod,
+    control = check_control(control),
+    breaks = check_breaks(breaks),
+    transform = check_transform(transform),
+    interval = check_choice(interval, "interval", interval_kinds),
+    scale = check_choice(scale, "scale", c("level", "ct")),
+    undetected = check_undetected(undetected),
+    wet = wet, at = at, bandwidth = bandwidth,
+    seed = check_seed(seed)
+  )
+}
