@@ -9,7 +9,8 @@ balance <- function(own, odds, covariates) {
   is_apart <- odds > separating_odds
   if (any(is_apart)) {
     abort("overlap",
-          paste0("The covariates in `adjust` set ", counted(sum(is_apart), "row"), " apart from all ",
+          paste0("The covariates in `adjust` set ", counted(sum(is_apart), "row"),
+                 " apart from all ",
                  "the controls with level zero (row ", first_few(own$row[is_apart]), ")."),
           "Use fewer or simpler terms, or leave such rows out with `subset`.")
   }
@@ -18,7 +19,8 @@ balance <- function(own, odds, covariates) {
   patterns <- unique(own$pattern)
   place <- match(own$pattern, patterns)
   is_zero <- own$level == 0
-  masses <- rowsum(cbind(wet = mass * (is_zero & own$is_wet), before = mass * (is_zero & !own$is_wet),
+  masses <- rowsum(cbind(wet = mass * (is_zero & own$is_wet),
+                         before = mass * (is_zero & !own$is_wet),
                          after = mass * odds * (is_zero & !own$is_wet),
                          all_wet = mass * own$is_wet, all_dry = mass * !own$is_wet), place)
   variables <- do.call(c, unname(covariates$measured))
@@ -45,7 +47,9 @@ differences <- function(x, name, masses) {
     variances <- crossprod((x - x[1])^2, shares) - means^2
   }
   spread <- sqrt(pmax(variances[, "wet"] + variances[, "before"], 0) / 2)
-  scaled <- function(column) unname(ifelse(spread > 1e-12, (means[, "wet"] - means[, column]) / spread, 0))
+  scaled <- function(column) {
+    unname(ifelse(spread > 1e-12, (means[, "wet"] - means[, column]) / spread, 0))
+  }
   table <- data.frame(term = name, before = scaled("before"), after = scaled("after"))
   # With two categories, one mirrors the other.
   if (nrow(table) == 2) table[2, ] else table
@@ -63,8 +67,10 @@ design_cautions <- function(fit) {
   beyond <- balance$beyond[balance$beyond > 0.05 + 10 / min(sizes)]
   df <- fit$design$survey$df
   c(
-    extreme_weights = if (!is.null(balance) && balance$largest >= 10 && balance$largest_share >= 0.025) {
-      paste0("Some weights are extreme: one control holds ", percent(signif(balance$largest_share, 2)),
+    extreme_weights = if (!is.null(balance) && balance$largest >= 10 &&
+                            balance$largest_share >= 0.025) {
+      paste0("Some weights are extreme: one control holds ",
+             percent(signif(balance$largest_share, 2)),
              " of them all, so the estimate rests on few controls. Simplify `adjust`, or look at ",
              "`plot(f, which = \"balance\")`.")
     },
@@ -84,8 +90,11 @@ weights_line <- function(fit) {
   if (!is_weighted(fit$design)) return(NULL)
   sizes <- commas(round(group_counts(fit, effective = TRUE)[, "size"]))
   balance <- fit$design$balance
-  if (!is_adjusted(fit$design)) return(paste0("Effective sizes: dry ", sizes[1], ", wet ", sizes[2], "."))
-  paste0("The controls' effective size is ", sizes[1], " of ", commas(group_counts(fit)["dry", "size"]),
+  if (!is_adjusted(fit$design)) {
+    return(paste0("Effective sizes: dry ", sizes[1], ", wet ", sizes[2], "."))
+  }
+  paste0("The controls' effective size is ", sizes[1], " of ",
+         commas(group_counts(fit)["dry", "size"]),
          ", and the largest weight is ", decimals(balance$largest, 1), " times the mean. ",
          "The crude rows are the fit without adjustment.")
 }

@@ -13,8 +13,15 @@ term_categories <- function(covariates, patterns) {
   Filter(function(variables) all(vapply(variables, is.factor, NA)), terms)
 }
 
-refuse_overlap <- function(lacking, where) {
-  abort("overlap", paste0("There are wet rows but ", lacking, " where ", where, "."),
+# `counts` are those of the category with these `values`, and there are so many `others` like it.
+refuse_overlap <- function(counts, values, others) {
+  lacking <- "no zeros among the controls"
+  if (counts[["wet_zeros"]] == 0) lacking <- "no zeros"
+  if (counts[["dry_positives"]] == 0) lacking <- "no controls"
+  more <- if (others > 0) paste(", and in", counted(others, "other category", "other categories"))
+  abort("overlap",
+        paste0("There are wet rows but ", lacking, " where ",
+               paste(code(names(values)), "is", values, collapse = " and "), more, "."),
         "Nothing shows what a non-case looks like there.",
         "Merge that category with a similar one, or leave its rows out with `subset`.")
 }
@@ -34,13 +41,8 @@ check_overlap <- function(own, covariates) {
     has_wet <- counts[, "wet_zeros"] + counts[, "wet_positives"] > 0
     lacking <- which(has_wet & counts[, "dry_zeros"] == 0)
     if (length(lacking) > 0) {
-      first <- counts[lacking[1], ]
       values <- vapply(variables, function(x) shown(x[match(lacking[1], category)]), "")
-      refuse_overlap(
-        if (first[["dry_positives"]] == 0) "no controls" else if (first[["wet_zeros"]] == 0) "no zeros" else "no zeros among the controls",
-        paste0(paste(code(names(variables)), "is", values, collapse = " and "),
-               if (length(lacking) > 1) paste0(", and in ", counted(length(lacking) - 1, "other category", "other categories")))
-      )
+      refuse_overlap(counts[lacking[1], ], values, length(lacking) - 1)
     }
     is_relevant <- is_relevant & has_wet[category]
   }

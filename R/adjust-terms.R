@@ -13,7 +13,7 @@ adjust_formula <- function(quo, reader) {
     not_found(rlang::quo_squash(quo), reader, conditionMessage(error))
   })
   if (length(value) == 0) return(NULL)
-  if (is.character(value) && !anyNA(value) && all(nzchar(value))) {
+  if (are_names(value)) {
     return(right_side(Reduce(function(a, b) call("+", a, b), lapply(value, as.name)), env))
   }
   if (!inherits(value, "formula") || length(value) != 2) {
@@ -28,8 +28,10 @@ read_adjust <- function(quo, reader) {
   if (is.null(formula)) return(NULL)
   others <- setdiff(c(names(reader$data), reader$absent), reader$modelled)
   stand_in <- list2DF(stats::setNames(rep(list(logical()), length(others)), others))
-  model <- tryCatch(stats::terms(formula, data = stand_in, simplify = TRUE), error = function(error) {
-    abort("formula", paste0("`adjust` is not a formula that `glm()` takes: ", conditionMessage(error)))
+  model <- tryCatch(stats::terms(formula, data = stand_in, simplify = TRUE),
+                    error = function(error) {
+    abort("formula",
+          paste0("`adjust` is not a formula that `glm()` takes: ", conditionMessage(error)))
   })
   if (length(attr(model, "term.labels")) == 0 && is.null(attr(model, "offset"))) return(NULL)
   if (any(vapply(as.list(attr(model, "variables")), head_of, "") == "|")) {
@@ -49,7 +51,9 @@ as_covariate <- function(term, source, rows) {
   if (!is.matrix(x)) x <- as_column(if (inherits(x, "POSIXlt")) as.POSIXct(x) else x, term$name)
   if (!is.atomic(x)) abort("type", paste(code(term$name), "must be a vector, not a list."))
   x <- take(check_length(x, term$name, source$size), rows)
-  if (is.character(x) || is.logical(x) || is.factor(x)) return(as_categories(as_column(x, term$name)))
+  if (is.character(x) || is.logical(x) || is.factor(x)) {
+    return(as_categories(as_column(x, term$name)))
+  }
   values <- if (is.matrix(x)) matrix(as.double(x), nrow(x)) else as.double(unclass(x))
   if (any(is.infinite(values))) {
     bad <- rowSums(as.matrix(is.infinite(values))) > 0
@@ -74,7 +78,11 @@ as_covariates <- function(source, rows, levels, options) {
   read <- function(term) {
     # A marker of the panel stands for whether it was detected.
     marker <- Position(function(expr) identical(expr, term$expr), markers)
-    if (is.na(marker)) as_covariate(term, source, rows) else as_categories(censor(levels[[marker]], options) > 0)
+    if (is.na(marker)) {
+      as_covariate(term, source, rows)
+    } else {
+      as_categories(censor(levels[[marker]], options) > 0)
+    }
   }
   values <- stats::setNames(lapply(terms, read), term_labels(terms))
   warn_of_blank_covariates(values, options)
@@ -90,7 +98,8 @@ as_covariates <- function(source, rows, levels, options) {
   check_limit(count_columns(model, frame), limits$covariates, "The number of columns in `adjust`",
               "Merge rare categories. For matched sets, adjust for what was matched on.")
   terms <- stats::setNames(c(terms, source$terms$along), names(values))[names(frame)]
-  measured <- Map(measured_variables, terms, frame, list(source), list((rows %||% seq_len(source$size))[first]))
+  measured <- Map(measured_variables, terms, frame, list(source),
+                  list((rows %||% seq_len(source$size))[first]))
   list(pattern = pattern, frame = frame, model = model, measured = measured,
        uses = lapply(terms, function(term) term$uses))
 }
@@ -99,13 +108,17 @@ window_term <- ".window"
 
 model_variables <- function(model) vapply(as.list(attr(model, "variables"))[-1], deparse1, "")
 
-model_labels <- function(model) c(attr(model, "term.labels"), model_variables(model)[attr(model, "offset")])
+model_labels <- function(model) {
+  c(attr(model, "term.labels"), model_variables(model)[attr(model, "offset")])
+}
 
 model_of <- function(labels) stats::terms(stats::reformulate(labels, env = globalenv()))
 
 # In a panel, each marker is adjusted for the terms that do not use its own column.
 for_marker <- function(covariates, level) {
-  is_own <- vapply(covariates$uses, function(uses) length(level$uses) == 1 && level$uses %in% uses, NA)
+  is_own <- vapply(covariates$uses, function(uses) {
+    length(level$uses) == 1 && level$uses %in% uses
+  }, NA)
   if (!any(is_own)) return(covariates)
   model <- covariates$model
   variables <- c(term_variables(model), as.list(attr(model, "offset")))
@@ -129,9 +142,10 @@ warn_of_blank_covariates <- function(values, options) {
   blank <- names(Filter(function(x) mean(is.na(x)) > 0.25, values))
   if (undetected_codes(options$undetected)$na && length(blank) > 0) {
     warn("undetected",
-         paste0(code(blank[1]), " in `adjust` is often NA, and those rows are dropped: `undetected` ",
+         paste0(code(blank[1]),
+                " in `adjust` is often NA, and those rows are dropped: `undetected` ",
                 "applies only to the left of the formula."),
-         "If it is another pathogen, put it in `cbind()` too, or adjust for `!is.na()` of its column.")
+         "If it is another pathogen, put it in `cbind()` too, or adjust for `!is.na()` of it.")
   }
 }
 
@@ -139,7 +153,9 @@ warn_of_blank_covariates <- function(values, options) {
 term_variables <- function(model) {
   factors <- attr(model, "factors")
   if (length(factors) == 0) return(list())
-  lapply(stats::setNames(seq_len(ncol(factors)), colnames(factors)), function(j) which(factors[, j] > 0))
+  lapply(stats::setNames(seq_len(ncol(factors)), colnames(factors)), function(j) {
+    which(factors[, j] > 0)
+  })
 }
 
 count_columns <- function(model, frame) {
@@ -164,7 +180,8 @@ pattern_matrix <- function(covariates, patterns) {
   })
   model <- covariates$model
   offsets <- Reduce(`+`, frame[attr(model, "offset")], numeric(length(patterns)))
-  frame <- structure(frame, class = "data.frame", row.names = c(NA, -length(patterns)), terms = model)
+  frame <- structure(frame, class = "data.frame", row.names = c(NA, -length(patterns)),
+                     terms = model)
   old <- options(contrasts = c("contr.treatment", "contr.treatment"))
   on.exit(options(old))
   list(x = unname(stats::model.matrix(model, frame))[, -1, drop = FALSE], offsets = offsets)

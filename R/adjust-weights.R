@@ -26,5 +26,6 @@ new_adjustment <- function(own, covariates) {
   kept <- seq_len(decomposition$rank)
   x <- x[, which(varies)[decomposition$pivot[kept]], drop = FALSE]
   list(pattern = table$place, offsets = model$offsets - sum(share * model$offsets),
-       covariates = backsolve(qr.R(decomposition)[kept, kept, drop = FALSE], t(x), transpose = TRUE))
+       covariates = backsolve(qr.R(decomposition)[kept, kept, drop = FALSE], t(x),
+                              transpose = TRUE))
 }

@@ -38,10 +38,13 @@ choose_cutoff <- function(fit, specificity = NULL, inclusive = TRUE, level = NUL
   best <- query(fit, "best_cutoff", "cutoff", specificity = specificity, inclusive = inclusive,
                 level = level)
   if (is.na(best$cutoff)) best[] <- NA_real_
-  if (!is.null(level) && is_widened(fit)) best <- widen_cutoff(best, fit, specificity, inclusive, level)
+  if (!is.null(level) && is_widened(fit)) {
+    best <- widen_cutoff(best, fit, specificity, inclusive, level)
+  }
   measures <- accuracy(fit, best$cutoff, inclusive, level)[-1]
   if (is.na(best$cutoff)) measures[] <- NA_real_
-  cbind(with_user_cutoffs(best, fit$options), measures, youden = measures$sensitivity + measures$specificity - 1)
+  cbind(with_user_cutoffs(best, fit$options), measures,
+        youden = measures$sensitivity + measures$specificity - 1)
 }
 
 #' @rdname best_cutoff

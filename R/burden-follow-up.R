@@ -3,9 +3,12 @@
 check_burden_fit <- function(f) {
   refuse <- function(...) abort("burden", ...)
   if (is.null(f[["call"]])) refuse("Pass the whole fit, not one of its parts.")
-  if (is.null(f$source$formula)) refuse("A rate needs a fit made with a formula: `fit(level ~ group, data)`.")
+  if (is.null(f$source$formula)) {
+    refuse("A rate needs a fit made with a formula: `fit(level ~ group, data)`.")
+  }
   if (isTRUE(f$source$is_partial)) {
-    refuse("This fit was saved by an older version, without its rows.", "Fit it again with `update(f)`.")
+    refuse("This fit was saved by an older version, without its rows.",
+           "Fit it again with `update(f)`.")
   }
   if (!is.null(f$source$survey)) {
     refuse("A survey design weights a cross-section, and says nothing of who was followed.",
@@ -18,19 +21,23 @@ check_burden_fit <- function(f) {
 }
 
 read_time <- function(quo, follow_up) {
-  if (rlang::quo_is_missing(quo)) abort("argument", "`time` is missing: name the column of time at risk.")
+  if (rlang::quo_is_missing(quo)) {
+    abort("argument", "`time` is missing: name the column of time at risk.")
+  }
   reader <- new_reader(follow_up, emptyenv(), nrow(follow_up))
   terms <- read_columns(quo, "time", reader)
   if (length(terms) != 1) bad_argument("time", "one column of `follow_up`", NULL)
   time <- as_column(term_value(terms[[1]], reader), "time")
-  time <- as_numbers(if (inherits(time, "difftime")) as.double(time) else time, "time", seq_along(time))
+  time <- as_numbers(if (inherits(time, "difftime")) as.double(time) else time, "time",
+                     seq_along(time))
   if (length(time) != nrow(follow_up)) {
     abort("length", paste0("`time` has ", counted(length(time), "value"), ", but `follow_up` has ",
                            counted(nrow(follow_up), "row"), "."))
   }
   bad <- !is.finite(time) | time < 0
   if (any(bad)) {
-    abort("follow_up", paste0("`time` must be known, finite and not negative, but holds ", offenders(time, bad), "."))
+    abort("follow_up", paste0("`time` must be known, finite and not negative, but holds ",
+                              offenders(time, bad), "."))
   }
   time
 }
@@ -39,14 +46,17 @@ read_time <- function(quo, follow_up) {
 identifier_text <- function(x) {
   if (inherits(x, "integer64")) x <- from_integer64(x, "cluster", exact = TRUE)
   if (!is.numeric(x)) return(trimmed(x))
-  ifelse(is.na(x), NA, sprintf(if (all(x == round(x), na.rm = TRUE)) "%.0f" else "%.17g", as.double(x)))
+  ifelse(is.na(x), NA,
+         sprintf(if (all(x == round(x), na.rm = TRUE)) "%.0f" else "%.17g", as.double(x)))
 }
 
 # One numbering of the clusters of the fit's `rows` and of `follow_up`.
 joint_clusters <- function(source, rows, followed) {
   join <- function(fitted, followed) {
     fitted <- take(fitted, rows$row)
-    if (is.numeric(fitted) && is.numeric(followed) && !is.object(followed)) return(c(as.double(fitted), as.double(followed)))
+    if (is.numeric(fitted) && is.numeric(followed) && !is.object(followed)) {
+      return(c(as.double(fitted), as.double(followed)))
+    }
     c(identifier_text(fitted), identifier_text(followed))
   }
   codes <- cluster_codes(Map(join, identifier_columns(source), followed))
@@ -64,7 +74,11 @@ read_follow_up <- function(follow_up, time, source, rows) {
       stop(error)
     })
   }
-  stratum <- if (is.null(rows$keys)) rep(1L, length(time)) else match_strata(columns(source$terms$by), rows$keys, "follow_up")
+  stratum <- if (is.null(rows$keys)) {
+    rep(1L, length(time))
+  } else {
+    match_strata(columns(source$terms$by), rows$keys, "follow_up")
+  }
   fitted_stratum <- rows$stratum %||% rep(1L, length(rows$row))
   clusters <- if (is.null(rows$cluster)) {
     list(rows = fitted_stratum, followed = stratum)
@@ -73,11 +87,14 @@ read_follow_up <- function(follow_up, time, source, rows) {
   }
   is_unknown <- is.na(stratum) | is.na(clusters$followed)
   if (any(is_unknown)) {
-    abort("follow_up", paste0("`follow_up` has no cluster or no stratum in row ", first_few(which(is_unknown)), "."))
+    abort("follow_up", paste0("`follow_up` has no cluster or no stratum in row ",
+                              first_few(which(is_unknown)), "."))
   }
   followed <- own_rows(list(stratum = stratum, cluster = clusters$followed, time = time), time > 0)
-  cell <- combine_codes(list(c(followed$stratum, fitted_stratum), c(followed$cluster, clusters$rows)))
-  is_followed <- cell[length(followed$time) + seq_along(rows$row)] %in% cell[seq_along(followed$time)]
+  cell <- combine_codes(list(c(followed$stratum, fitted_stratum),
+                             c(followed$cluster, clusters$rows)))
+  is_followed <- cell[length(followed$time) +
+                        seq_along(rows$row)] %in% cell[seq_along(followed$time)]
   is_lost <- rows$is_wet %in% TRUE & !(rows$count %||% 1) %in% 0 & !is_followed
   if (any(is_lost)) {
     abort("follow_up", paste0("Some episodes have no time at risk in `follow_up`: row ",

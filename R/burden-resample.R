@@ -10,7 +10,8 @@ cohort_units <- function(cohort, rows) {
   home[cluster[home[cluster] != stratum]] <- 0L
   kind <- rank_numbers(2L * home + seq_along(home) %in% cohort$followed$cluster)$code
   drawn <- order(kind, na.last = NA)
-  list(unit = replace(kind, drawn, seq_along(drawn)), draw = list(sizes = as.double(tabulate(kind))))
+  list(unit = replace(kind, drawn, seq_along(drawn)),
+       draw = list(sizes = as.double(tabulate(kind))))
 }
 
 # The sum of `values` in each replicate of the draw.
@@ -29,16 +30,29 @@ poisson_totals <- function(count, f, stream) {
   stats::rgamma(f$boot, count + 0.5)
 }
 
+# Even where the percentile interval will do for lambda, its small bias costs a rate coverage.
+with_calibration <- function(f) {
+  calibrated <- function(fit) {
+    if (is_calibrated(fit)) return(fit)
+    fit$options$interval <- "calibrated"
+    with_interval(fit, getOption("compmix.threads"))
+  }
+  if (f$options$interval != "auto") return(f)
+  if (has_parts(f)) replace(f, "fits", list(lapply(f$fits, calibrated))) else calibrated(f)
+}
+
 # The fit's parts with the replicates of the cohort's draw. Each keeps its own calibration.
 cohort_parts <- function(f, rows, cohort, units) {
   options <- c(f[field_options], replace(f$options, "interval", "percentile"))
   shared <- list(unit = units$unit[cohort$cluster[rows$complete]], draw = units$draw)
   fits <- all_parts(f)
   is_fitted <- lengths(fits) > 0
-  parts <- (f$parts %||% data.frame(label = "", stratum = 1L, marker = 1L, window = 1L))[is_fitted, ]
+  parts <- part_table(f)[is_fitted, ]
   strata <- split_strata(rows, f$source, options, shared)
-  redrawn <- solve_parts(new_parts(rows, strata, parts, f$source, options, getOption("compmix.threads")))
-  fits[is_fitted] <- Map(function(fit, again) replace(fit, "replicates", again["replicates"]), fits[is_fitted], redrawn)
+  redrawn <- solve_parts(new_parts(rows, strata, parts, f$source, options,
+                                   getOption("compmix.threads")))
+  fits[is_fitted] <- Map(function(fit, again) replace(fit, "replicates", again["replicates"]),
+                         fits[is_fitted], redrawn)
   fits
 }
 
@@ -46,39 +60,57 @@ cohort_parts <- function(f, rows, cohort, units) {
 # its interval (`rates`), and its number of `clusters`. With a `cutoff`, that defines a case.
 resample_burden <- function(f, follow_up, time, level, cutoff = NULL) {
   check_burden_fit(f)
-  if (missing(follow_up)) abort("argument", "`follow_up` is missing: a data frame of everyone followed.")
+  if (missing(follow_up)) {
+    abort("argument", "`follow_up` is missing: a data frame of everyone followed.")
+  }
   rows <- suppressWarnings(read_rows(f$source, c(f[field_options], f$options)), "compmix_warning")
   cohort <- read_follow_up(follow_up, time, f$source, rows)
   units <- if (!is.null(rows$cluster)) cohort_units(cohort, rows)
-  fits <- if (is.null(units) || !is.null(cutoff)) all_parts(f) else cohort_parts(f, rows, cohort, units)
+  if (is.null(cutoff)) f <- with_calibration(f)
+  is_redrawn <- !is.null(units) && is.null(cutoff)
+  fits <- if (is_redrawn) cohort_parts(f, rows, cohort, units) else all_parts(f)
   count <- rows$count %||% rep(1, length(rows$row))
   is_episode <- rows$is_wet %in% TRUE & !is.na(count) & count > 0
-
   one <- function(fit, stratum, marker) {
     own <- which(is_episode & cohort$stratum == stratum)
+    episodes <- list(count = count[own], cluster = cohort$cluster[own],
+                     level = censor(rows$levels[[marker]][own], f$options),
+                     is_complete = own %in% rows$complete)
     followed <- own_rows(cohort$followed, cohort$followed$stratum == stratum)
-    # The observed number of some of the episodes, then that number in each replicate.
-    episodes <- function(keep, stream) {
-      total <- sum(count[own][keep])
-      drawn <- if (!is.null(units)) drawn_totals(count[own][keep], cohort$cluster[own][keep], units, f)
-      is_stuck <- is.null(units) || total == 0 && stream == 1
-      c(total, if (is_stuck) poisson_totals(total, f, 3 * stratum + stream) else drawn)
-    }
-    time <- sum(followed$time)
-    times <- c(time, if (is.null(units)) rep(time, f$boot) else drawn_totals(followed$time, followed$cluster, units, f))
-    levels <- censor(rows$levels[[marker]][own], f$options)
-    cases <- if (is.null(cutoff)) {
-      attributed_cases(fit, episodes(seq_along(own), 1), level)
-    } else {
-      defined_cases(levels > 0 & levels >= cutoff_levels(cutoff, TRUE, f$options), episodes)
-    }
-    list(totals = data.frame(episodes = sum(count[own]), attributable = cases$spread[1], time),
-         rate = cases$spread[1] / time, spread = (cases$spread / times)[-1], rates = (cases$interval / times)[-1],
-         clusters = if (is.null(units)) Inf else max(length(unique(followed$cluster)), 2),
-         unmeasured = sum(count[own][is.na(levels) | is.null(cutoff) & !own %in% rows$complete]))
+    total <- function(values, cluster, stream) totals(values, cluster, units, f, stratum, stream)
+    part_burden(fit, episodes, followed, total, level, if (!is.null(cutoff)) {
+      cutoff_levels(cutoff, TRUE, f$options)
+    })
   }
-  parts <- Map(one, fits, f$parts$stratum %||% 1L, f$parts$marker %||% 1L)
-  list(parts = unname(parts), notes = burden_notes(parts, is.null(units), f))
+  parts <- unname(Map(one, fits, part_table(f)$stratum, part_table(f)$marker))
+  if (is.null(units)) parts <- lapply(parts, replace, "clusters", Inf)
+  list(parts = parts, notes = burden_notes(parts, is.null(units), f))
+}
+
+# The sum of `values`, and then that sum in each replicate. `stream` is 0 for time, which without
+# clusters is fixed, 1 for cases, and 2 or 3 for other episodes.
+totals <- function(values, cluster, units, f, stratum, stream) {
+  total <- sum(values)
+  if (!is.null(units) && (total > 0 || stream != 1)) {
+    return(c(total, drawn_totals(values, cluster, units, f)))
+  }
+  c(total, if (stream == 0) rep(total, f$boot) else poisson_totals(total, f, 3 * stratum + stream))
+}
+
+part_burden <- function(fit, episodes, followed, total, level, cutoff) {
+  count <- function(keep, stream) total(episodes$count[keep], episodes$cluster[keep], stream)
+  cases <- if (is.null(cutoff)) {
+    attributed_cases(fit, count(seq_along(episodes$count), 1), level)
+  } else {
+    defined_cases(episodes$level > 0 & episodes$level >= cutoff, count)
+  }
+  time <- total(followed$time, followed$cluster, 0)
+  is_unmeasured <- is.na(episodes$level) | is.null(cutoff) & !episodes$is_complete
+  list(totals = data.frame(episodes = sum(episodes$count), attributable = cases$spread[1],
+                           time = time[1]),
+       rate = cases$spread[1] / time[1], spread = (cases$spread / time)[-1],
+       rates = (cases$interval / time)[-1], clusters = max(length(unique(followed$cluster)), 2),
+       unmeasured = sum(episodes$count[is_unmeasured]))
 }
 
 attributed_cases <- function(fit, episodes, level) {
@@ -91,13 +123,15 @@ attributed_cases <- function(fit, episodes, level) {
 # `meets` is NA for an episode with no level.
 defined_cases <- function(meets, episodes) {
   cases <- episodes(which(meets), 1)
-  if (anyNA(meets)) cases <- cases * (1 + episodes(is.na(meets), 2) / (cases + episodes(which(!meets), 3)))
+  if (anyNA(meets)) {
+    cases <- cases * (1 + episodes(is.na(meets), 2) / (cases + episodes(which(!meets), 3)))
+  }
   list(spread = cases, interval = cases)
 }
 
 burden_notes <- function(parts, is_poisson, f) {
   unmeasured <- vapply(parts, function(part) part$unmeasured, 0)
-  unmeasured <- max(tapply(unmeasured, f$parts$marker %||% 1, sum))
+  unmeasured <- max(tapply(unmeasured, part_table(f)$marker, sum))
   c(if (is_poisson) "The fit has no clusters, so episodes are taken to be Poisson counts.",
     if (unmeasured > 0) {
       paste0(if (has_markers(f)) "Up to ", counted(unmeasured, "episode"),

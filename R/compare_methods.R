@@ -49,9 +49,12 @@ compare_methods <- function(f, methods = NULL, level = 0.95, breaks = NULL, tran
     fits
   }
   solved <- lapply(methods, refit)
-  tables <- lapply(seq_along(solved[[1]]), function(i) methods_table(lapply(solved, `[[`, i), level))
+  tables <- lapply(seq_along(solved[[1]]), function(i) {
+    methods_table(lapply(solved, `[[`, i), level)
+  })
   parts <- match(names(solved[[1]]), f$parts$label)
-  classed(with_keys(f, rep(parts, each = 2 * length(methods)), stack_rows(tables)), "compmix_comparison")
+  classed(with_keys(f, rep(parts, each = 2 * length(methods)), stack_rows(tables)),
+          "compmix_comparison")
 }
 
 comparison_figure <- function(x) {

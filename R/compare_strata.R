@@ -22,7 +22,8 @@ compare_strata <- function(f, reference = NULL, level = 0.95, ...) {
   pairs <- strata_pairs(f, reference, which(lengths(all_parts(f)) > 0))
   fits <- all_parts(f)
   lambdas <- lapply(fits, function(fit) if (!is.null(fit)) interval_lambdas(fit, level))
-  rows <- Map(function(a, b) difference_row(fits[c(a, b)], lambdas[c(a, b)], level), pairs$part, pairs$base)
+  rows <- Map(function(a, b) difference_row(fits[c(a, b)], lambdas[c(a, b)], level), pairs$part,
+              pairs$base)
   estimates_table(with_pair_keys(f, pairs, stack_rows(rows)), "Difference in lambda", null = 0)
 }
 
@@ -33,15 +34,23 @@ strata_pairs <- function(f, reference, parts) {
   labels <- f$source$keys$stratum
   if (!is.null(reference)) {
     known <- labels[unique(stratum[parts])]
-    if (is.atomic(reference)) reference <- c(present(known[match_names(as_names(reference), known)]), reference)[seq_along(reference)]
+    if (is.atomic(reference)) {
+      reference <- c(present(known[match_names(as_names(reference), known)]),
+                     reference)[seq_along(reference)]
+    }
     reference <- match(check_choice(reference, "reference", known), labels)
   }
   pair <- function(own) {
     pairs <- expand.grid(part = own, base = own)
-    is_wanted <- if (is.null(reference)) pairs$base < pairs$part else stratum[pairs$base] == reference
+    is_wanted <- if (is.null(reference)) {
+      pairs$base < pairs$part
+    } else {
+      stratum[pairs$base] == reference
+    }
     pairs[is_wanted & pairs$part != pairs$base, ]
   }
-  pairs <- stack_rows(lapply(split(parts, f$parts[parts, c("window", "marker")], drop = TRUE), pair))
+  pairs <- stack_rows(lapply(split(parts, f$parts[parts, c("window", "marker")], drop = TRUE),
+                             pair))
   if (NROW(pairs) == 0) abort("strata", "Only one stratum was fitted, so none can be compared.")
   pairs
 }
@@ -49,13 +58,17 @@ strata_pairs <- function(f, reference, parts) {
 with_pair_keys <- function(f, pairs, table) {
   others <- f$strata[-seq_along(f$source$keys)]
   list2DF(c(lapply(others, `[`, pairs$part),
-            list(stratum = f$strata$stratum[pairs$part], reference = f$strata$stratum[pairs$base]), table))
+            list(stratum = f$strata$stratum[pairs$part], reference = f$strata$stratum[pairs$base]),
+            table))
 }
 
 difference_row <- function(both, lambdas, level) {
   estimate <- both[[1]]$estimate$lambda - both[[2]]$estimate$lambda
-  spread <- function(values) estimate_row(estimate, values[[1]] - values[[2]], level, both[[1]], "difference")
+  spread <- function(values) {
+    estimate_row(estimate, values[[1]] - values[[2]], level, both[[1]], "difference")
+  }
   row <- spread(lapply(both, function(fit) fit$replicates[, "lambda"]))
   ends <- c("conf.low", "conf.high")
-  replace(row, ends, if (is_widened(both[[1]])) range(estimate, spread(lambdas)[ends]) else row[ends])
+  replace(row, ends,
+          if (is_widened(both[[1]])) range(estimate, spread(lambdas)[ends]) else row[ends])
 }

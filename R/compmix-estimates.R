@@ -36,7 +36,8 @@ estimates_figure <- function(x) {
   if (length(along) == 1) {
     x[end_columns("estimate")] <- x[ends]
     return(marker_panels(x, quantity, function(table, title) {
-      along_panel(table, along, "estimate", title, quantity, layer("guide", x = range(as.double(x[[along]])), y = null))
+      along_panel(table, along, "estimate", title, quantity,
+                  layer("guide", x = range(as.double(x[[along]])), y = null))
     }))
   }
   labels <- if (length(keys) > 0) key_labels(keys) else rep("all", nrow(x))

@@ -20,7 +20,8 @@
 #'   \item{`diagnostics`}{For `"latent_class"`, a data frame of `term`, `r_hat` and `ess`.}
 #'   \item{`dropped`}{The number of rows dropped for missing values.}
 #'   \item{`notes`}{The text of the warnings that the fit gave.}
-#'   \item{`format`}{The version of this layout. An older one is brought up to date when it is used.}
+#'   \item{`format`}{The version of this layout. An older one is brought up to date when it is
+#'     used.}
 #' }
 #' F1 and F2 come from [predict.compmix()]. There is no `logLik` method: \eqn{l_M} is a sum of
 #' dependent likelihoods, so AIC and chi-squared tests on it would mislead. See [mixture_test()].

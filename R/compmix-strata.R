@@ -12,14 +12,15 @@
 #' @section Fields:
 #' `fits` is a named list of [compmix objects][compmix-object], one for each part that was fitted.
 #' `failed` is a named character vector of the reasons for the others. `strata` is a data frame of
-#' the columns that name each part: its `stratum` and its values of the `by` variables, its `marker`,
-#' and its value of `along`, under that variable's name. `method`, `boot`, `seed`, `call`, `dropped`
-#' and `format` are as in a single fit.
+#' the columns that name each part: its `stratum` and its values of the `by` variables, its
+#' `marker`, and its value of `along`, under that variable's name. `method`, `boot`, `seed`, `call`,
+#' `dropped` and `format` are as in a single fit.
 #'
 #' @param x,object A fit with many parts, of class `compmix_strata`.
 #' @param level A number between 0 and 1, the confidence level.
 #' @param ... For `plot()`, graphical parameters. Must be empty for `autoplot()`.
-#' @param which `NULL`, or a character vector of the panels of [plot.compmix()] to draw for each part.
+#' @param which `NULL`, or a character vector of the panels of [plot.compmix()] to draw for each
+#'   part.
 #' @return `plot()` draws a forest plot, ordered by lambda for markers; or with `along`, curves with
 #'   pointwise bands. It returns `x` invisibly. `autoplot()` gives a ggplot.
 #' @seealso [compare_strata()].
@@ -45,7 +46,8 @@ parts_figure <- function(f, level, which) {
   if (!is.null(along_name(f))) return(curves_figure(table, names(table)[length(f$strata)]))
   if (has_markers(f)) return(markers_figure(table[table$term == "lambda", ]))
   labels <- f$parts$label
-  forest_figure(table, rep(paste0(labels, ifelse(labels %in% names(f$failed), " (not fitted)", "")), each = 2))
+  forest_figure(table, rep(paste0(labels, ifelse(labels %in% names(f$failed), " (not fitted)", "")),
+                           each = 2))
 }
 
 markers_figure <- function(table) {
@@ -62,7 +64,8 @@ curves_figure <- function(table, along) {
   figure <- function(term) {
     marker_panels(table[table$term == term, ], term_titles[[term]], function(table, title) {
       top <- max(0.01, table$estimate, table$conf.high, na.rm = TRUE)
-      along_panel(table, along, "estimate", title, if (is.null(table[["marker"]])) "Share" else term,
+      along_panel(table, along, "estimate", title,
+                  if (is.null(table[["marker"]])) "Share" else term,
                   ylim = c(0, if (top > 0.5) 1 else top))
     })
   }

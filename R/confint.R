@@ -45,8 +45,8 @@
 #' @param parm A character or numeric vector that picks from `"lambda"` and `"p"`.
 #' @param level A number between 0 and 1, the confidence level.
 #' @param type `NULL` for the fit's own kind, or a string: `"percentile"`, or `"calibrated"`, which
-#'   is for lambda alone. For the latent-class method the percentiles are those of the posterior, and
-#'   make a credible interval.
+#'   is for lambda alone. For the latent-class method the percentiles are those of the posterior,
+#'   and make a credible interval.
 #' @param ... Must be empty.
 #' @return A matrix with a row for each parameter of each part, and its two ends as columns.
 #' @examples
@@ -66,7 +66,8 @@ confint.compmix <- function(object, parm, level = 0.95, type = NULL, ...) {
   table <- all_estimates(object, level, type)
   ends <- matrix(c(table$conf.low, table$conf.high), ncol = 2,
                  dimnames = list(term_names(object), end_names(level)))
-  ends[2 * rep(seq_along(all_parts(object)) - 1, each = length(parm)) + match(parm, c("lambda", "p")), ,
+  ends[2 * rep(seq_along(all_parts(object)) - 1, each = length(parm)) +
+         match(parm, c("lambda", "p")), ,
        drop = FALSE]
 }
 
@@ -129,4 +130,3 @@ need_multinomial <- function(fit, what) {
           "Use `update(f, method = \"multinomial\")`.")
   }
 }
-

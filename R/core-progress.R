@@ -36,4 +36,6 @@ enter_stage <- function(stage, part = 1, parts = 1) {
   job$show(job_done(0))
 }
 
-job_done <- function(share) floor(job$span[1] + diff(job$span) * if (is.finite(share)) min(share, 1) else 0)
+job_done <- function(share) {
+  floor(job$span[1] + diff(job$span) * if (is.finite(share)) min(share, 1) else 0)
+}

@@ -53,7 +53,8 @@ method_plan <- function(name, q, control, breaks = NULL) {
 fit_plan <- function(fits, boot = fits[[1]]$boot) {
   part <- function(fit) {
     options <- fit$options
-    list(tally = fit$tally, design = if (boot > 0 || !is.null(fit[["assumption"]])) fit$design, seed = fit$seed,
+    list(tally = fit$tally, design = if (boot > 0 || !is.null(fit[["assumption"]])) fit$design,
+         seed = fit$seed,
          assumption = fit[["assumption"]],
          method = method_plan(fit$method, options$q, options$control, break_levels(options)))
   }

@@ -33,7 +33,8 @@ cutoffs_figure <- function(x) {
     panel(title, label, "Probability", accuracy_layers(table),
           layer("point", x = table$cutoff, y = table$sensitivity),
           layer("point", x = table$cutoff, y = table$specificity, style = 2),
-          xlim = if (is_log) ends * c(0.8, 1.25) else ends + c(-0.5, 0.5), ylim = c(0, 1), log_x = is_log)
+          xlim = if (is_log) ends * c(0.8, 1.25) else ends + c(-0.5, 0.5), ylim = c(0, 1),
+          log_x = is_log)
   })
 }
 
@@ -43,7 +44,8 @@ cutoffs_along <- function(x, along, label, is_log) {
     x$stratum <- trimws(paste(x[["stratum"]] %||% "", level_labels(x$cutoff)))
     return(do.call(c, lapply(c("sensitivity", "specificity"), function(name) {
       marker_panels(x, name, function(table, marker) {
-        along_panel(table, along, name, paste(unique(c(marker, name)), collapse = ": "), "Probability", ylim = 0:1)
+        along_panel(table, along, name, paste(unique(c(marker, name)), collapse = ": "),
+                    "Probability", ylim = 0:1)
       })
     })))
   }

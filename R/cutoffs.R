@@ -21,8 +21,8 @@
 #' @param ... For `plot()`, graphical parameters. Ignored by `print()`, and otherwise must be empty.
 #' @return A data frame of `cutoff`, `sensitivity`, `specificity`, `ppv` and `npv`, with `_lower`
 #'   and `_upper` columns for each measure (`NA` if `boot` was 0). The columns that name a part
-#'   come first. Its class, `compmix_cutoffs`, prints each interval beside or under its estimate, and
-#'   plots the sensitivity and specificity.
+#'   come first. Its class, `compmix_cutoffs`, prints each interval beside or under its estimate,
+#'   and plots the sensitivity and specificity.
 #' @seealso [best_cutoff()], and `plot(f, which = c("cutoffs", "roc"))` in [plot.compmix()].
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data
@@ -37,7 +37,9 @@ cutoffs <- function(f, at = NULL, inclusive = TRUE, level = 0.95, ...) {
   level <- check_level(level)
   at <- if (is.null(at)) default_cutoffs(f) else check_cutoffs(at, f, "at")
   levels <- cutoff_levels(at, inclusive, f$options)
-  table <- each_part(f, function(fit) replace(accuracy(fit, levels, inclusive, level), "cutoff", list(at)))
+  table <- each_part(f, function(fit) {
+    replace(accuracy(fit, levels, inclusive, level), "cutoff", list(at))
+  })
   cutoff_table(table, f, inclusive)
 }
 

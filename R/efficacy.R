@@ -11,8 +11,8 @@
 #' @param f A result of [fit()] with `by = arm`.
 #' @inheritParams attributable_rate
 #' @param reference The stratum that the others are compared with, such as the placebo arm.
-#' @param cutoff A number, or `NULL`. A case is a positive level of at least this, or a Ct of at most
-#'   this.
+#' @param cutoff A number, or `NULL`. A case is a positive level of at least this, or a Ct of at
+#'   most this.
 #' @return A [table of estimates][compmix-estimates] with `stratum` and `reference`, and a row for
 #'   each other arm and marker. The estimate is `NA` if the reference has no cases. If its interval
 #'   allows for none, the lower end is far below zero, or `-Inf`.
@@ -46,7 +46,8 @@ efficacy <- function(f, follow_up, time, reference, cutoff = NULL, level = 0.95,
   }
   rows <- Map(row, burden$parts[pairs$part], burden$parts[pairs$base])
   rule <- if (!is.null(cutoff)) {
-    paste0("A case is ", if (is_ct(f$options)) "a Ct of at most " else "a positive level of at least ",
+    paste0("A case is ",
+           if (is_ct(f$options)) "a Ct of at most " else "a positive level of at least ",
            level_labels(cutoff), ".")
   }
   estimates_table(with_pair_keys(f, pairs, stack_rows(rows)), "Efficacy", 0, c(rule, burden$notes))

@@ -50,12 +50,13 @@
 #' weights or clusters the rows.
 #'
 #' @section On the Ct scale:
-#' A cycle halves the quantity. The first three methods use only the order of the levels. The others:
+#' A cycle halves the quantity. The first three methods use only the order of the levels. The
+#' others:
 #'
 #' * `"logistic"` takes \eqn{x} as \eqn{2^{-Ct}}, so its term is \eqn{b 2^{\tau (scale - Ct)}}, with
 #'   the lowest dry Ct as the scale.
-#' * `"density_ratio"` is linear in the Ct, which is the same model as in the log level. A `transform`
-#'   is applied to the Ct.
+#' * `"density_ratio"` is linear in the Ct, which is the same model as in the log level. A
+#'   `transform` is applied to the Ct.
 #' * `"latent_class"` takes `breaks` in Ct, and the odds of a case rise as the Ct falls.
 #'
 #' @section Samples on the boundary:

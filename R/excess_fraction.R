@@ -8,7 +8,8 @@
 #' @param f A result of [fit()].
 #' @param prevalence A number from 0 to under 1: \eqn{P}, the prevalence of fever in the population,
 #'   which is taken as known. It is never the sample's share of wet rows, unless the sample is a
-#'   cross-section. Give one number for all parts, one named after each stratum, or one for each part.
+#'   cross-section. Give one number for all parts, one named after each stratum, or one for each
+#'   part.
 #' @param level A number between 0 and 1, the confidence level.
 #' @param ... Must be empty.
 #' @return A [table of estimates][compmix-estimates], with a row for each part of the fit.
@@ -20,7 +21,9 @@ excess_fraction <- function(f, prevalence, level = 0.95, ...) {
   check_dots(...)
   f <- open_fit(f)
   level <- check_level(level)
-  if (missing(prevalence)) abort("argument", "`prevalence` is missing: that of fever in the population.")
+  if (missing(prevalence)) {
+    abort("argument", "`prevalence` is missing: that of fever in the population.")
+  }
   row <- function(fit, prevalence) {
     if (is.null(fit)) return(estimate_row(NA_real_, NA_real_, level))
     excess <- function(lambda) lambda * (1 - prevalence) / (1 - lambda * prevalence)
@@ -32,17 +35,21 @@ excess_fraction <- function(f, prevalence, level = 0.95, ...) {
 }
 
 part_prevalences <- function(prevalence, f) {
-  values <- check_numbers(prevalence, "prevalence", "from 0 to under 1, such as 0.1", function(x) x >= 0 & x < 1)
+  values <- check_numbers(prevalence, "prevalence", "from 0 to under 1, such as 0.1", function(x) {
+    x >= 0 & x < 1
+  })
   strata <- f$source$keys$stratum
   if (!is.null(strata) && !is.null(names(prevalence))) {
     place <- match_names(strata, names(prevalence))
     if (anyNA(place)) {
-      abort("argument", paste0("`prevalence` has no value named ", first_few(shown(strata[is.na(place)])), "."))
+      abort("argument",
+            paste0("`prevalence` has no value named ", first_few(shown(strata[is.na(place)])), "."))
     }
     return(values[place][f$parts$stratum])
   }
   if (!length(values) %in% c(1, length(all_parts(f)))) {
-    bad_argument("prevalence", "one number, one named after each stratum, or one for each part", prevalence)
+    bad_argument("prevalence", "one number, one named after each stratum, or one for each part",
+                 prevalence)
   }
   values
 }

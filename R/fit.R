@@ -22,9 +22,9 @@
 #' Levels may be numbers of any kind (`haven_labelled`, `integer64` and `units` too), a one-column
 #' data frame or matrix, or text or factors that spell plain numbers. `NA`, blanks and declared
 #' missing codes are dropped and counted. Negative or infinite values, `NaN`, and text such as
-#' `"<40"` are errors. Any of these is read as zero only if `undetected` has it. A level that carries
-#' a value label gives a warning. Some level must be zero, and fewer than 5 zeros in `dry` give a
-#' warning.
+#' `"<40"` are errors. Any of these is read as zero only if `undetected` has it. A level that
+#' carries a value label gives a warning. Some level must be zero, and fewer than 5 zeros in `dry`
+#' give a warning.
 #'
 #' The group may be logical or 0/1, where `TRUE` and 1 are wet, or one of dry/wet, no/yes,
 #' afebrile/febrile and control/case in any letter case. Value labels come before the values that
@@ -37,10 +37,10 @@
 #' and constants that it uses, and nothing else of yours.
 #'
 #' @section Ct values:
-#' With `scale = "ct"`, less is more. You give Ct values and get Ct values: a case is `ct <= cutoff`,
-#' F1 and F2 are distributions of the Ct, and `p` is the share undetected. A Ct at or beyond `lod` is
-#' undetected. A Ct of 0 or `NA` could mean undetected or not tested, so it is an error until
-#' `undetected` settles it. See `vignette("qpcr")`.
+#' With `scale = "ct"`, less is more. You give Ct values and get Ct values: a case is `ct <=
+#' cutoff`, F1 and F2 are distributions of the Ct, and `p` is the share undetected. A Ct at or
+#' beyond `lod` is undetected. A Ct of 0 or `NA` could mean undetected or not tested, so it is an
+#' error until `undetected` settles it. See `vignette("qpcr")`.
 #'
 #' @section Study designs:
 #' [compmix-designs] describes clusters, confounders, survey designs, panels and curves. They
@@ -49,7 +49,7 @@
 #'
 #' | this | with this | because |
 #' |---|---|---|
-#' | `"latent_class"` | `cluster`, `adjust`, `along`, a survey design | its posterior is for counts |
+#' | `"latent_class"` | `cluster`, `adjust`, `along`, a survey design | it takes only counts |
 #' | a survey design | `cluster`, `weights` | the design has its own |
 #' | [attributable_rate()], [efficacy()] | `along`, a survey design | they give no time at risk |
 #' | `simulate()` | many parts | it draws from one model: pick from `$fits` |
@@ -149,13 +149,13 @@ fit_vectors <- function(dry, wet, options, call, threads) {
   dropped <- sum(lengths(groups) - lengths(kept))
   check_groups_filled(lengths(kept), dropped)
   censored <- lapply(kept, function(levels) list(level = censor(levels, options)))
+  labels <- c(level = if (is_ct(options)) "Ct" else "level", dry = "dry", wet = "wet")
+  row <- if (anyNA(groups$wet)) which(!is.na(groups$wet)) else seq_along(groups$wet)
   fit <- new_object("compmix", options, list(
-    call = call, dropped = dropped,
+    call = call, dropped = dropped, episodes = list(row = row, levels = list(kept$wet)),
     tally = on_scale(options, tally_groups(censored$dry, censored$wet, threads)),
-    source = list(vectors = vectors, labels = c(level = if (is_ct(options)) "Ct" else "level", dry = "dry", wet = "wet"),
-                  undetected = read$dry$undetected + read$wet$undetected),
-    episodes = list(row = if (anyNA(groups$wet)) which(!is.na(groups$wet)) else seq_along(groups$wet),
-                    levels = list(kept$wet))
+    source = list(vectors = vectors, labels = labels,
+                  undetected = read$dry$undetected + read$wet$undetected)
   ))
   as_one_job("Fitting", finish_parts(list(fit), threads))[[1]]
 }

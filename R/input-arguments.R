@@ -4,7 +4,11 @@ formula_operators <- c("+", "*", ":", "/", "-")
 
 # A formula does not expand `{{ }}` by itself.
 side_quosure <- function(expr, env) {
-  if ("{" %in% all.names(expr)) eval(as.call(list(rlang::quo, expr)), env) else rlang::new_quosure(expr, env)
+  if ("{" %in% all.names(expr)) {
+    eval(as.call(list(rlang::quo, expr)), env)
+  } else {
+    rlang::new_quosure(expr, env)
+  }
 }
 
 # The operands of nested calls to `operators`.
@@ -62,7 +66,8 @@ split_columns <- function(term, reader) {
     value <- stats::setNames(lapply(seq_len(ncol(value)), function(j) value[, j]), colnames(value))
   }
   if (!is.list(value) || inherits(value, "POSIXlt")) return(list(keep_term(term, reader)))
-  names <- names(value) %||% paste0(term$name, if (is.matrix(term$value)) seq_along(value) else character(length(value)))
+  names <- names(value) %||%
+    paste0(term$name, if (is.matrix(term$value)) seq_along(value) else character(length(value)))
   lapply(seq_along(value), function(j) {
     column <- if (is.matrix(term$value)) bquote(.(term$expr)[, .(j)]) else call("[[", term$expr, j)
     own <- list(name = names[j], expr = column, value = value[[j]])
@@ -73,47 +78,58 @@ split_columns <- function(term, reader) {
 # The expressions that formula operators join, or just `expr`. Outside a formula, operators are
 # arithmetic unless every operand is a column, as in `weights = 2 * n`.
 joined_terms <- function(expr, name, is_formula, reader) {
-  if (!is_formula && name %in% c("weights", "along", "time")) return(list(expr))
   pieces <- operands(expr, c(setdiff(formula_operators, "-"), if (name == "by") c("c", "list")))
-  are_columns <- function(exprs) all(vapply(exprs, mentions_column, NA, reader))
-  if (!is_formula) return(if (are_columns(pieces)) pieces else list(expr))
+  takes_several <- name %in% c("by", "cluster")
+  if (!is_formula) return(if (takes_several && are_columns(pieces, reader)) pieces else list(expr))
   if (identical(expr, 1)) return(list())
-  is_unclear <- function(piece) {
-    !is.language(piece) || head_of(piece) %in% c("-", "^") ||
-      head_of(piece) == "%in%" && are_columns(as.list(piece)[-1])
-  }
-  if (any(vapply(pieces, is_unclear, NA)) || !name %in% c("by", "cluster") && length(pieces) > 1) {
+  if (any(vapply(pieces, is_unclear, NA, reader), !takes_several & length(pieces) > 1)) {
     abort("formula", paste0(code(name), " has operators in a formula: ", code(deparse1(expr)), "."),
           paste0("For arithmetic, write `~ I(", deparse1(expr), ")`."),
-          if (name %in% c("by", "cluster")) "For each combination of columns, join them with `:`.")
+          if (takes_several) "For each combination of columns, join them with `:`.")
   }
   pieces
+}
+
+are_columns <- function(exprs, reader) all(vapply(exprs, mentions_column, NA, reader))
+
+# A piece of a formula that R's formulas and R's arithmetic would read differently.
+is_unclear <- function(piece, reader) {
+  !is.language(piece) || head_of(piece) %in% c("-", "^") ||
+    head_of(piece) == "%in%" && are_columns(as.list(piece)[-1], reader)
+}
+
+are_names <- function(x) is.character(x) && !anyNA(x) && all(nzchar(x))
+
+# Whether a term's value is the names of columns, and not a column of text.
+names_columns <- function(term, reader) {
+  length(term$uses) == 0 && are_names(term$value) &&
+    (length(term$value) == 1 || all(term$value %in% c(names(reader$data), reader$absent)))
 }
 
 # The terms of `weights`, `cluster` or `by`, whether it was bare, quoted or a formula.
 read_columns <- function(quo, name, reader, is_formula = FALSE) {
   expr <- rlang::quo_get_expr(quo)
-  env <- rlang::quo_get_env(quo)
-  read_right_side <- function(formula, env) {
-    read_columns(side_quosure(formula[[length(formula)]], env), name, reader, TRUE)
-  }
-  read_piece <- function(piece) {
-    if (head_of(piece) == "~") {
-      return(read_right_side(piece, environment(piece) %||% env))
-    }
-    term <- evaluate_term(rlang::as_quosure(piece, env), reader)
-    value <- term$value
-    if (inherits(value, "formula")) return(read_right_side(value, environment(value)))
-    is_names <- is.character(value) && length(term$uses) == 0 && !anyNA(value) && all(nzchar(value)) &&
-      (length(value) == 1 || all(value %in% c(names(reader$data), reader$absent)))
-    read_name <- function(column) read_term(rlang::new_quosure(as.name(column), env), reader)
-    terms <- if (is_names) lapply(value, read_name) else if (!is.null(value)) split_columns(term, reader)
-    if (name != "by" && length(terms) > 1) bad_argument(name, "one column", term_labels(terms))
-    terms
-  }
   pieces <- unique(joined_terms(expr, name, is_formula, reader))
-  terms <- do.call(c, lapply(pieces, read_piece))
+  terms <- do.call(c, lapply(pieces, read_piece, rlang::quo_get_env(quo), name, reader))
   if (name == "cluster" && length(pieces) > 1) cluster_terms(terms, expr, reader) else terms
+}
+
+read_piece <- function(piece, env, name, reader) {
+  read_right_side <- function(formula) {
+    side <- side_quosure(formula[[length(formula)]], environment(formula) %||% env)
+    read_columns(side, name, reader, is_formula = TRUE)
+  }
+  if (head_of(piece) == "~") return(read_right_side(piece))
+  term <- evaluate_term(rlang::as_quosure(piece, env), reader)
+  if (is.null(term$value)) return(NULL)
+  if (inherits(term$value, "formula")) return(read_right_side(term$value))
+  terms <- if (names_columns(term, reader)) {
+    lapply(term$value, function(column) read_term(rlang::new_quosure(as.name(column), env), reader))
+  } else {
+    split_columns(term, reader)
+  }
+  if (name != "by" && length(terms) > 1) bad_argument(name, "one column", term_labels(terms))
+  unname(terms)
 }
 
 # `a:b` is each combination. `a / b` is b within a, and so is `a + b` if the data bear that out:
@@ -124,7 +140,11 @@ cluster_terms <- function(terms, expr, reader) {
   if (is_only("/")) return(terms[1])
   codes <- lapply(terms, function(term) match_self(as_column(term_value(term, reader), term$name)))
   holds <- function(outer) all(vapply(codes, function(inner) all(outer[inner] == outer), NA))
-  outermost <- if (is_only("+") && all(lengths(codes) == reader$size)) Position(holds, codes) else NA
+  outermost <- if (is_only("+") && all(lengths(codes) == reader$size)) {
+    Position(holds, codes)
+  } else {
+    NA
+  }
   if (is.na(outermost)) {
     names <- term_labels(terms)
     abort("formula", paste0("`cluster` cannot tell what ", code(deparse1(expr)), " means."),

@@ -66,20 +66,27 @@ check_dots <- function(...) {
   if (...length() == 0) return(invisible())
   given <- setdiff(...names(), c("", NA))
   known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
-  if (length(given) == 0) {
-    abort("unknown_argument", "There are more unnamed arguments than this function takes.",
-          paste0("Its arguments are ", toString(code(known)), "."))
-  }
+  if (length(given) == 0) refuse_unnamed(known)
   refuse_unknown(given, known)
+}
+
+refuse_unnamed <- function(known) {
+  abort("unknown_argument", "There are more unnamed arguments than this function takes.",
+        if (length(known) > 0) paste0("Its arguments are ", toString(code(known)), "."))
 }
 
 # The tidiers ignore what other packages pass them, but not a slip such as `conf.levle`.
 check_near_misses <- function(...) {
   known <- setdiff(names(formals(sys.function(sys.parent()))), c("x", "..."))
   given <- setdiff(...names(), c("", NA))
-  is_near <- function(name) any(utils::adist(name, known, ignore.case = TRUE) <= pmin(2, nchar(known) %/% 3))
+  if (length(given) < ...length()) refuse_unnamed(known)
+  is_near <- function(name) {
+    any(utils::adist(name, known, ignore.case = TRUE) <= pmin(2, nchar(known) %/% 3))
+  }
   # `level` is what the package's other functions call `conf.level`.
-  refuse_unknown(Filter(function(name) is_near(name) || name == "level" && "conf.level" %in% known, given), known)
+  refuse_unknown(Filter(function(name) {
+    is_near(name) || name == "level" && "conf.level" %in% known
+  }, given), known)
 }
 
 refuse_unknown <- function(given, known) {

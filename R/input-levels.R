@@ -37,7 +37,8 @@ declare_missing <- function(x) {
   # Without its package loaded, arithmetic would act on the bits.
   if (inherits(x, "integer64")) is_installed("bit64")
   if (!inherits(x, "haven_labelled")) return(x)
-  declared <- attr(x, "declared") %||% list(values = attr(x, "na_values"), range = attr(x, "na_range"))
+  declared <- attr(x, "declared") %||%
+    list(values = attr(x, "na_values"), range = attr(x, "na_range"))
   values <- as.vector(unclass(x))
   structure(replace(values, is_declared(values, declared), NA), declared = declared,
             labels = attr(x, "labels", exact = TRUE),
@@ -64,7 +65,9 @@ take_rows <- function(x, rows) {
   taken
 }
 
-is_number_text <- function(text) grepl("^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$", text)
+is_number_text <- function(text) {
+  grepl("^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$", text)
+}
 
 parse_numbers <- function(x, name, positions) {
   x <- as.character(x)
@@ -108,15 +111,7 @@ read_levels <- function(x, name, options, rows = NULL, is_new = FALSE) {
   if (is.null(x)) abort("empty_group", paste(code(name), "is NULL. Check its spelling."))
   x <- take(as_column(x, name), rows)
   positions <- rows %||% seq_along(x)
-  # A reader takes a column of blanks for logical.
-  if (is.logical(x) && all(is.na(x)) && (is_new || !is.null(options$undetected))) x <- as.double(x)
-  if (is.null(options$undetected)) {
-    read <- list(values = as_numbers(x, name, positions), is_coded = FALSE)
-  } else {
-    codes <- undetected_codes(options$undetected)
-    check_not_declared(x, name, codes)
-    read <- read_codes(x, name, positions, codes)
-  }
+  read <- read_codes(x, name, positions, options$undetected, is_new)
   check_range(read$values, name, positions, options, is_new)
   if (is_ct(options)) check_ct(read$values, name, positions, options, is_new)
   levels <- to_levels(read$values, options)
@@ -133,7 +128,8 @@ check_range <- function(x, name, positions, options, is_new) {
     "range",
     paste0(code(name), " must be finite and not negative, but holds ",
            offenders(x, bad, positions), "."),
-    "If these are missing-value codes, recode them to NA. If they mean none detected, put them in `undetected`.",
+    "If these are missing-value codes, recode them to NA.",
+    "If they mean none detected, put them in `undetected`.",
     if (!is_ct(options)) {
       "If the levels are log-transformed, pass the original ones, with 0 for none detected."
     }
@@ -176,7 +172,7 @@ as_weights <- function(x, rows) {
       paste0("`weights` must be whole numbers, not negative, but holds ",
              offenders(x, bad, rows), "."),
       "They count how often each row occurred.",
-      "For sampling weights, pass a design as `data`: `survey::svydesign(~1, weights = ~w, data = d)`."
+      "For sampling weights, pass `survey::svydesign(~1, weights = ~w, data = d)` as `data`."
     )
   }
   check_limit(sum(x, na.rm = TRUE), limits$observations, "The sum of `weights`")

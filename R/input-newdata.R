@@ -2,7 +2,8 @@
 
 evaluate_frozen <- function(expr, columns, constants) {
   is_function <- vapply(constants, is.function, NA)
-  eval(expr, c(columns, constants[!is_function]), list2env(constants[is_function], parent = baseenv()))
+  eval(expr, c(columns, constants[!is_function]),
+       list2env(constants[is_function], parent = baseenv()))
 }
 
 # `cut(age, 3)` and `factor(sex, labels = )` read the whole column, as `scale()` and splines do.
@@ -23,15 +24,16 @@ with_fitted_settings <- function(call, value, evaluate) {
 
 # `expr` with each summary of a column, such as `median(age)`, replaced by its fitted value.
 fold_summaries <- function(expr, columns, evaluate) {
-  if (!is.call(expr) || !any(variables_in(expr) %in% names(columns))) return(expr)
-  if (head_of(expr) == "function") return(expr)
+  if (head_of(expr) == "function" || !any(variables_in(expr) %in% names(columns))) return(expr)
   value <- if (head_of(expr) != "~") tryCatch(evaluate(expr), error = function(error) NULL)
-  if (!is.null(value) && is.atomic(value) && NROW(value) != NROW(columns[[1]])) return(value)
+  if (is_summary(value, NROW(columns[[1]]))) return(value)
   for (i in which(vapply(as.list(expr), is.call, NA))) {
     expr[[i]] <- fold_summaries(expr[[i]], columns, evaluate)
   }
   if (is.null(value)) expr else with_fitted_settings(expr, value, evaluate)
 }
+
+is_summary <- function(value, rows) !is.null(value) && is.atomic(value) && NROW(value) != rows
 
 # Whether `expr` gives some telling rows their fitted values when it sees only them.
 is_row_wise <- function(expr, columns, constants, value) {
@@ -87,8 +89,11 @@ conform <- function(x, shape, name) {
     return(factor(x, union(levels(shape), present(as.character(x))), ordered = is.ordered(shape)))
   }
   if (is.factor(x) && is.character(shape)) return(as.character(x))
-  if (inherits(shape, "POSIXct") && inherits(x, "POSIXct")) attr(x, "tzone") <- attr(shape, "tzone")
-  if (is.object(x) || mode(x) != mode(shape)) return(x)
+  if (inherits(x, "POSIXct")) attr(x, "tzone") <- attr(shape, "tzone")
+  if (is.object(x) || mode(x) != mode(shape)) x else with_fitted_codes(x, shape)
+}
+
+with_fitted_codes <- function(x, shape) {
   x[is_declared(x, attr(shape, "declared"))] <- NA
   if (!is.null(attr(shape, "labels", exact = TRUE))) mostattributes(x) <- attributes(shape)
   x
@@ -97,7 +102,11 @@ conform <- function(x, shape, name) {
 # A column of values for each of `terms`.
 new_columns <- function(terms, newdata, advice = NULL) {
   read <- function(term) {
-    if (is.null(term$scope)) list(new_values(term, newdata, advice)) else format_1_values(term, newdata, advice)
+    if (is.null(term$scope)) {
+      list(new_values(term, newdata, advice))
+    } else {
+      format_1_values(term, newdata, advice)
+    }
   }
   do.call(c, lapply(terms, read))
 }

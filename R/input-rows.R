@@ -91,8 +91,8 @@ read_rows <- function(source, options) {
   gaps <- lapply(Filter(anyNA, columns), is.na)
   if (all(vapply(levels, anyNA, NA))) gaps$level <- Reduce(`&`, lapply(levels, is.na))
   rows <- c(columns, list(
-    row = row, levels = levels, complete = if (length(gaps) > 0) which(!Reduce(`|`, gaps)) else seq_along(row),
-   
+    row = row, levels = levels,
+    complete = if (length(gaps) > 0) which(!Reduce(`|`, gaps)) else seq_along(row),
     undecided = picked$undecided, keys = strata$keys, covariates = covariates,
     groups = stats::setNames(groups$names, c("dry", "wet")),
     undetected = sum(vapply(read, function(marker) marker$undetected, 0))

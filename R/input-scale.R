@@ -65,7 +65,11 @@ user_widths <- function(widths, options) if (is_ct(options)) widths / log(2) els
 
 # Classes are closed at their upper end on the user's scale.
 break_levels <- function(options) {
-  if (is_ct(options) && !is.null(options$breaks)) rev(just_below(2^-options$breaks)) else options$breaks
+  if (is_ct(options) && !is.null(options$breaks)) {
+    rev(just_below(2^-options$breaks))
+  } else {
+    options$breaks
+  }
 }
 
 # What the user calls observations of level zero.
@@ -78,8 +82,8 @@ zeros_word <- function(options) if (is_ct(options)) "undetected values" else "ze
 no_zeros_text <- function(options) {
   if (is_ct(options)) {
     return(c("No value in either group is undetected, so lambda is not identified.",
-             paste("Set `lod` to the Ct from which a result counts as negative, or name the code for a",
-                   "negative in `undetected`. If negatives are blank, use `undetected = NA`.")))
+             "Set `lod` to the Ct from which a result counts as negative.",
+             "Or name the code for a negative in `undetected`, with NA for a blank."))
   }
   c("Neither group has a level of zero, so lambda is not identified.", ct_advice,
     paste("If they are quantities, name the code for none detected in `undetected`, or set `lod`:",

@@ -22,7 +22,8 @@ read_source <- function(formula, data, arguments, kept = list(),
   for (name in names(arguments)) terms[[name]] <- read_argument(arguments[[name]], name, reader)
   uses <- columns_used(do.call(c, unname(terms)))
   source <- list(
-    formula = portable(formula), size = reader$size, available = c(names(reader$data), reader$absent),
+    formula = portable(formula), size = reader$size,
+    available = c(names(reader$data), reader$absent),
     columns = reader$columns[names(reader$columns) %in% uses],
     outside = reader$outside[names(reader$outside) %in% uses],
     survey = if (is_survey_design(data)) read_survey_design(data)

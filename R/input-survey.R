@@ -14,7 +14,8 @@ as_bootstrap <- function(type = "subbootstrap") {
 design_variables <- function(design) {
   need_package("survey", "`data` is a survey design")
   is_usable <- inherits(design, c("survey.design2", "svyrep.design")) &&
-    !inherits(design, c("twophase2", "DBIsvydesign", "DBIrepdesign")) && is.data.frame(design$variables)
+    !inherits(design, c("twophase2", "DBIsvydesign", "DBIrepdesign")) &&
+    is.data.frame(design$variables)
   if (!is_usable) {
     refuse_design(
       paste0("A design of class ", class(design)[1], " cannot be used."),
@@ -25,7 +26,11 @@ design_variables <- function(design) {
 }
 
 read_survey_design <- function(design) {
-  survey <- if (inherits(design, "svyrep.design")) replicate_design(design) else staged_design(design)
+  survey <- if (inherits(design, "svyrep.design")) {
+    replicate_design(design)
+  } else {
+    staged_design(design)
+  }
   bad <- !is.finite(survey$weight) | survey$weight < 0
   if (any(bad)) {
     refuse_design(paste0("The design has weights that are negative or missing: ",
@@ -38,7 +43,8 @@ read_survey_design <- function(design) {
 check_first_stage_is_enough <- function(design, fractions) {
   if (!is.null(design$postStrata)) {
     refuse_design("The design is post-stratified or calibrated, which its resamples must repeat.",
-                  paste("Apply", as_bootstrap(), "first, and then post-stratify or calibrate that."))
+                  paste("Apply", as_bootstrap(),
+                        "first, and then post-stratify or calibrate that."))
   }
   if (!isFALSE(design$pps %||% FALSE)) {
     refuse_design("Sampling without replacement in proportion to size cannot be resampled.",
@@ -57,7 +63,9 @@ staged_design <- function(design) {
   sizes <- as.double(design$fpc$sampsize[first, 1])
   fractions <- if (is.null(design$fpc$popsize)) 0 * sizes else sizes / design$fpc$popsize[first, 1]
   check_first_stage_is_enough(design, fractions)
-  if (isTRUE(getOption("survey.lonely.psu") %in% c("certainty", "remove"))) fractions[sizes == 1] <- 1
+  if (isTRUE(getOption("survey.lonely.psu") %in% c("certainty", "remove"))) {
+    fractions[sizes == 1] <- 1
+  }
   is_lonely <- sizes == 1 & fractions < 1
   if (any(is_lonely)) {
     refuse_design(
@@ -92,7 +100,8 @@ replicate_design <- function(design) {
   # Rows with the same factors in every replicate are one unit. No two patterns share such a sum.
   unit <- combine_codes(list(signif(drop(factors %*% (2 + cos(seq_len(ncol(factors))))), 14)))
   factors <- unname(factors[!duplicated(unit), , drop = FALSE])
-  list(weight = weight, unit = unit, draw = list(sizes = as.double(nrow(factors)), factors = factors),
+  list(weight = weight, unit = unit,
+       draw = list(sizes = as.double(nrow(factors)), factors = factors),
        spread = sqrt(design$scale * design$rscales[1] * (ncol(factors) - 1)),
        df = as.double(survey::degf(design)))
 }
@@ -120,7 +129,9 @@ with_design_boot <- function(options, source, is_default) {
 # What one part keeps of the design: its degrees of freedom, and what print() says of it.
 survey_summary <- function(survey, own) {
   units <- length(unique(own$unit))
-  if (units < 2) abort("clusters", "All the rows are in one sampling unit, which shows no variance.")
+  if (units < 2) {
+    abort("clusters", "All the rows are in one sampling unit, which shows no variance.")
+  }
   sizes <- survey$draw$sizes
   strata <- unique(findInterval(unique(own$unit) - 1, cumsum(sizes)) + 1)
   list(df = max(1, min(survey$df %||% sum(sizes[strata] - 1), units - 1)), spread = survey$spread,

@@ -51,10 +51,10 @@ use_column <- function(name, found, reader) {
 
 # Evaluates what is no column, and gives it a name. What cannot be found is left for R to report.
 bind_value <- function(expr, env, found, reader, mode = "any") {
-  find <- function(env) {
-    tryCatch(list(if (mode == "any") eval(expr, env) else get(as.character(expr), env, mode = mode)),
-             error = function(error) NULL)
+  look_up <- function(env) {
+    if (mode == "any") eval(expr, env) else get(as.character(expr), env, mode = mode)
   }
+  find <- function(env) tryCatch(list(look_up(env)), error = function(error) NULL)
   value <- find(env) %||% find(reader$fallback)
   if (is.null(value)) return(expr)
   name <- if (is.name(expr)) as.character(expr) else deparse1(expr)
@@ -78,6 +78,10 @@ bind <- function(expr, env, found, reader) {
     bound <- bind_variable(expr, env, found, reader)
     if (!is.null(bound)) return(bound)
   }
+  bind_call(expr, env, found, reader)
+}
+
+bind_call <- function(expr, env, found, reader) {
   # A function's source reference would hold the whole of the user's script.
   if (head_of(expr) == "function") expr[4] <- list(NULL)
   operands <- if (head_of(expr) %in% c("$", "@")) 2 else seq_along(expr)[-1]
@@ -141,7 +145,8 @@ keep_term <- function(term, reader) {
   term$uses <- c(term$uses, outside)
   term$constants <- lapply(term$constants[!names(term$constants) %in% outside], portable)
   term$origins <- NULL
-  is_column <- is.name(term$expr) && identical(term$value, reader$columns[[as.character(term$expr)]])
+  is_column <- is.name(term$expr) &&
+    identical(term$value, reader$columns[[as.character(term$expr)]])
   term$value <- if (!is_column) rlang::duplicate(term$value)
   term
 }
@@ -166,19 +171,22 @@ read_again <- function(term, reader, env) {
 portable <- function(x, seen = list()) {
   if (inherits(x, "formula")) environment(x) <- globalenv()
   if (typeof(x) != "closure" || isNamespace(environment(x))) return(x)
-  if (any(vapply(seen, identical, NA, x))) return(NULL)
-  needs <- new.env(parent = baseenv())
-  mentioned <- unique(unlist(lapply(c(body(x), as.list(formals(x))), all.names)))
-  for (name in setdiff(mentioned, c(names(formals(x)), "..."))) {
-    value <- tryCatch(get(name, environment(x)), error = function(error) NULL)
-    is_called <- is.function(value) && !identical(value, baseenv()[[name]])
-    if (is_called || !is.null(value) && !is.function(value) && name %in% free_variables(x)) {
-      needs[[name]] <- portable(value, c(seen, x))
-    }
-  }
-  x <- utils::removeSource(x)
-  environment(x) <- needs
-  x
+  # A function that calls itself is not copied again.
+  needs <- Filter(function(value) !any(vapply(c(seen, x), identical, NA, value)), needs_of(x))
+  copy <- utils::removeSource(x)
+  environment(copy) <- list2env(lapply(needs, portable, c(seen, x)),
+                                parent = topenv(environment(x)))
+  copy
 }
 
-free_variables <- function(fun) codetools::findGlobals(fun, merge = FALSE)$variables
+# The values that a function takes from outside itself, but for those of its package or of base R.
+needs_of <- function(fun) {
+  home <- topenv(environment(fun))
+  if (!isNamespace(home)) home <- baseenv()
+  names <- setdiff(suppressWarnings(codetools::findGlobals(fun)), "...")
+  find <- function(name) {
+    value <- tryCatch(get(name, environment(fun)), error = function(error) NULL)
+    if (!identical(value, get0(name, home))) value
+  }
+  Filter(Negate(is.null), lapply(stats::setNames(nm = names), find))
+}

@@ -11,14 +11,21 @@ check_undetected <- function(undetected) {
 undetected_codes <- function(undetected) {
   if (is.numeric(undetected)) {
     is_na <- is.na(undetected) & !is.nan(undetected)
-    return(list(numbers = undetected[!is_na], na = any(is_na), text = tolower(undetected[!is.finite(undetected)])))
+    return(list(numbers = undetected[!is_na], na = any(is_na),
+                text = tolower(undetected[!is.finite(undetected)])))
   }
   text <- trimmed(undetected)
-  list(numbers = as.double(text[is_number_text(text)]), na = anyNA(text), text = tolower(present(text)))
+  list(numbers = as.double(text[is_number_text(text)]), na = anyNA(text),
+       text = tolower(present(text)))
 }
 
-# `x` as numbers, with NA where it has one of the `codes`, which `is_coded` marks.
-read_codes <- function(x, name, positions, codes) {
+# `x` as numbers, with NA where it has a code for `undetected`, which `is_coded` marks.
+read_codes <- function(x, name, positions, undetected, is_new) {
+  # A reader takes a column of blanks for logical.
+  if (is.logical(x) && all(is.na(x), is_new | !is.null(undetected))) x <- as.double(x)
+  if (is.null(undetected)) return(list(values = as_numbers(x, name, positions), is_coded = FALSE))
+  codes <- undetected_codes(undetected)
+  check_not_declared(x, name, codes)
   is_text <- FALSE
   if (is.factor(x) || is.character(x)) {
     x <- as.character(x)
@@ -35,8 +42,9 @@ check_not_declared <- function(x, name, codes) {
   both <- codes$numbers[is_declared(codes$numbers, attr(x, "declared"))]
   if (length(both) > 0) {
     abort("undetected",
-          paste0(code(name), " declares ", shown(both[1]), " missing, but `undetected` has it too."),
-          "If it means undetected, first remove the declaration: `haven::zap_labels(x, user_na = TRUE)`.")
+          paste0(code(name), " declares ", shown(both[1]),
+                 " missing, but `undetected` has it too."),
+          "If it means undetected, remove the declaration: `haven::zap_labels(x, user_na = TRUE)`.")
   }
 }
 
@@ -50,12 +58,17 @@ check_ct <- function(values, name, positions, options, is_new) {
           paste0("If it means not tested, ", as_untested, "."))
   }
   adding <- function(value) {
-    if (is.null(options$undetected)) paste0("use `undetected = ", value, "`") else paste("add", value, "to `undetected`")
+    if (is.null(options$undetected)) {
+      paste0("use `undetected = ", value, "`")
+    } else {
+      paste("add", value, "to `undetected`")
+    }
   }
   refuse(values == 0, "a Ct of 0", adding("0"), "leave those rows out, or make them NA")
   if (is.null(options$undetected) && !is_new) {
     refuse(is.na(values), "missing Ct values", adding("NA"),
-           "say what marks a negative, as in `undetected = 40`, or use `undetected = numeric()` if `lod` alone does")
+           paste("say what does mark a negative, as in `undetected = 40`; or if `lod` alone does,",
+                 "use `undetected = numeric()`"))
   }
   is_beyond <- options$lod > 0 & values >= options$lod
   refuse(values > 100 & values < Inf & !is_beyond, "values that are too high for a Ct",

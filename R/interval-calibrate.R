@@ -51,7 +51,8 @@ samples_needed <- function(level) ceiling(2 / (1 - level) - 1 - 1e-9)
 check_enough_samples <- function(count, level) {
   if (count < samples_needed(level)) {
     abort("no_replicates", paste0("A calibrated ", percent(level), " interval needs `boot` of at ",
-                                  "least ", commas(samples_needed(level)), ", not ", commas(count), "."))
+                                  "least ", commas(samples_needed(level)), ", not ", commas(count),
+                                  "."))
   }
 }
 
@@ -101,7 +102,8 @@ calibrated_interval <- function(fit, level) {
 # Settles a solved part's kind of interval, and does the calibration once if it is needed.
 with_interval <- function(fit, threads) {
   asked <- fit$options$interval
-  is_wanted <- can_calibrate(fit) && (asked == "calibrated" || asked == "auto" && percentile_is_doubtful(fit))
+  is_wanted <- can_calibrate(fit) &&
+    (asked == "calibrated" || asked == "auto" && percentile_is_doubtful(fit))
   fit$inference$kind <- if (is_wanted) "calibrated" else "percentile"
   if (is_wanted) fit$inference <- c(fit$inference, calibrate(fit, 0.95, threads))
   fit
@@ -133,6 +135,8 @@ held_lambdas <- function(fit, level, ends = calibrated_interval(fit, level)) {
 # The values of lambda from which intervals for what follows from it are made.
 interval_lambdas <- function(fit, level) {
   if (calibrates_at(fit, level)) return(held_lambdas(fit, level))
-  if (is_widened(fit) && is_stuck(fit, level)) return(held_lambdas(fit, level, lambda_interval(fit, level)))
+  if (is_widened(fit) && is_stuck(fit, level)) {
+    return(held_lambdas(fit, level, lambda_interval(fit, level)))
+  }
   fit$replicates[, "lambda"]
 }

@@ -21,7 +21,8 @@ score_interval <- function(share, size, level) {
   squared <- stats::qnorm((1 + level) / 2)^2
   centre <- (size * share + squared / 2) / (size + squared)
   reach <- sqrt(squared * (size * share * (1 - share) + squared / 4)) / (size + squared)
-  cbind(ifelse(share > 0, pmax(centre - reach, 0), 0), ifelse(share < 1, pmin(centre + reach, 1), 1))
+  cbind(ifelse(share > 0, pmax(centre - reach, 0), 0),
+        ifelse(share < 1, pmin(centre + reach, 1), 1))
 }
 
 end_columns <- function(name) paste0(name, c("_lower", "_upper"))
@@ -60,7 +61,8 @@ widen_accuracy <- function(table, fit, inclusive, level) {
   cutoff <- table$cutoff
   lod <- max(level_floor(fit$options), if (is_ct(fit$options)) 1e-300)
   takes_every_case <- cutoff == 0 | cutoff < lod | inclusive & cutoff == lod
-  sensitivity <- needed_ends(table, "sensitivity", sizes[["F2"]], level, !takes_every_case & cutoff < Inf)
+  sensitivity <- needed_ends(table, "sensitivity", sizes[["F2"]], level,
+                             !takes_every_case & cutoff < Inf)
   specificity <- needed_ends(table, "specificity", sizes[["others"]], level,
                              !(inclusive & cutoff == 0) & cutoff < Inf)
   table <- take_in(take_in(table, "sensitivity", sensitivity), "specificity", specificity)
@@ -112,7 +114,8 @@ widen_area <- function(table, fit, level) {
 }
 
 # A cut-off for a high specificity is an extreme order statistic, and so takes in the cut-offs for
-# the ends of that specificity's own range. Any cut-off between two observed levels is the same rule.
+# the ends of that specificity's own range. Any cut-off between two observed levels is the same
+# rule.
 widen_cutoff <- function(best, fit, specificity, inclusive, level) {
   size <- share_sizes(fit)[["others"]]
   if (!is.null(specificity) && size * (1 - specificity) < few_observations) {

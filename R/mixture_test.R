@@ -50,7 +50,8 @@ test_parts <- function(f, test) {
   if (has_parts(f)) {
     return(each_part(f, function(fit) {
       result <- test(fit)
-      list2DF(lapply(result[intersect(c("estimate", "statistic", "p.value"), names(result))], unname))
+      list2DF(lapply(result[intersect(c("estimate", "statistic", "p.value"), names(result))],
+                     unname))
     }))
   }
   groups <- paste(group_label(f, "dry"), "and", group_label(f, "wet"))

@@ -17,7 +17,8 @@ field_options <- c("method", "boot", "seed")
 
 new_object <- function(class, options, sections) {
   others <- options[!names(options) %in% field_options]
-  structure(c(list(format = current_format), options[field_options], list(options = others), sections),
+  structure(c(list(format = current_format), options[field_options], list(options = others),
+              sections),
             class = class)
 }
 
@@ -54,7 +55,8 @@ from_format_1 <- function(fit) {
     shared$source$keys <- old$strata
     shared$source$nobs <- sum(vapply(fits, nobs, 0L))
     return(new_object(class(fit), options, c(shared, kept("failed", "strata"), list(
-      fits = fits, parts = data.frame(label = old$strata$stratum, stratum = seq_len(nrow(old$strata)),
+      fits = fits,
+      parts = data.frame(label = old$strata$stratum, stratum = seq_len(nrow(old$strata)),
                                       marker = 1L, window = 1L)
     ))))
   }
@@ -98,12 +100,18 @@ format_1_values <- function(term, newdata, advice) {
   reader <- new_reader(newdata, term$scope, nrow(newdata))
   if (!mentions_column(term$expr, reader)) new_values(term, newdata, advice)
   read <- evaluate_term(rlang::new_quosure(term$expr, term$scope), reader)
-  values <- if (is.list(read$value) && !inherits(read$value, "POSIXlt")) read$value else list(read$value)
+  values <- if (is.list(read$value) && !inherits(read$value, "POSIXlt")) {
+    read$value
+  } else {
+    list(read$value)
+  }
   if (length(values) == 1 && nrow(newdata) > 0) {
     is_sound <- tryCatch(error = function(error) TRUE, {
       is_row_wise(read$expr, reader$data[read$uses], read$constants, values[[1]])
     })
     if (!is_sound) refuse_whole_column(term)
   }
-  lapply(values, function(value) check_length(as_column(value, term$name), term$name, nrow(newdata)))
+  lapply(values, function(value) {
+    check_length(as_column(value, term$name), term$name, nrow(newdata))
+  })
 }

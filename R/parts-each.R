@@ -8,6 +8,10 @@ part_fits <- function(f) if (has_parts(f)) f$fits else list(f)
 # Every part, with NULL for one that could not be fitted.
 all_parts <- function(f) if (has_parts(f)) f$fits[match(f$parts$label, names(f$fits))] else list(f)
 
+part_table <- function(f) {
+  f$parts %||% data.frame(label = "", stratum = 1L, marker = 1L, window = 1L)
+}
+
 has_markers <- function(f) length(f$source$terms$level) > 1
 
 # The key column of the variable that the fit runs along, or NULL.
@@ -15,7 +19,8 @@ along_name <- function(f) if (!is.null(f$source$terms$along)) names(f$strata)[le
 
 # What the parts are called.
 part_noun <- function(f) {
-  kinds <- c(stratum = !is.null(f$source$keys), marker = has_markers(f), window = !is.null(along_name(f)))
+  kinds <- c(stratum = !is.null(f$source$keys), marker = has_markers(f),
+             window = !is.null(along_name(f)))
   one <- if (sum(kinds) == 1) names(which(kinds)) else "part"
   c(one = one, many = if (one == "stratum") "strata" else paste0(one, "s"),
     title = paste0(toupper(substr(one, 1, 1)), substring(one, 2)))

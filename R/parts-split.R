@@ -38,13 +38,16 @@ split_strata <- function(rows, source, options, shared = NULL) {
 # has the columns that name it in tables, and is NULL for a plain fit.
 list_parts <- function(rows, windows) {
   markers <- as_text(names(rows$levels))
-  counts <- c(window = max(length(windows$at), 1), marker = length(markers), stratum = max(NROW(rows$keys), 1))
+  counts <- c(window = max(length(windows$at), 1), marker = length(markers),
+              stratum = max(NROW(rows$keys), 1))
   check_limit(prod(counts), limits$parts, "The number of strata times markers times windows")
   parts <- list2DF(list(stratum = rep(seq_len(counts[3]), each = prod(counts[1:2])),
                         marker = rep_len(rep(seq_len(counts[2]), each = counts[1]), prod(counts)),
                         window = rep_len(seq_len(counts[1]), prod(counts))))
-  others <- c(list(), if (length(markers) > 1) list(marker = markers[parts$marker]),
-              if (!is.null(windows)) stats::setNames(list(like(windows$at[parts$window], windows$shape)), windows$name))
+  others <- list()
+  if (length(markers) > 1) others$marker <- markers[parts$marker]
+  at <- list(like(windows$at[parts$window], windows$shape))
+  if (!is.null(windows)) others <- c(others, stats::setNames(at, windows$name))
   own <- lapply(rows$keys, `[`, parts$stratum)
   if (length(c(own, others)) == 0) return(list(parts = cbind(label = "", parts)))
   names <- make.unique(c("stratum", names(others), names(own)[-1]))
@@ -92,20 +95,26 @@ fit_parts <- function(source, options, call, threads) {
   fits <- new_parts(rows, strata, listed$parts, source, options, threads)
   source$undetected <- rows$undetected
   if (is.null(listed$keys)) {
-    return(finish_parts(list(replace(fits[[1]], c("source", "call"), list(source, call))), threads)[[1]])
+    return(finish_parts(list(replace(fits[[1]], c("source", "call"), list(source, call))),
+                        threads)[[1]])
   }
 
   names(fits) <- listed$parts$label
   wet <- rows$complete[rows$is_wet[rows$complete]]
-  f <- new_object("compmix_strata", options, list(
+  source$keys <- rows$keys
+  source$windows <- lapply(strata, function(stratum) stratum$windows)
+  source$nobs <- count_used(rows, strata, listed$parts[vapply(fits, is.list, NA), ])
+  finish_many(threads, new_object("compmix_strata", options, list(
     call = call, dropped = rows$undecided + length(rows$row) - length(rows$complete),
     fits = Filter(is.list, fits), failed = vapply(Filter(is.character, fits), identity, ""),
-    strata = listed$keys, parts = listed$parts,
-    source = c(source, list(keys = rows$keys, windows = lapply(strata, function(stratum) stratum$windows),
-                            nobs = count_used(rows, strata, listed$parts[vapply(fits, is.list, NA), ]))),
+    strata = listed$keys, parts = listed$parts, source = source,
     episodes = list(row = rows$row[wet], levels = lapply(rows$levels, take, wet),
                     stratum = rows$stratum[wet], along = rows$along[wet])
-  ))
+  )))
+}
+
+# Solves the parts that could be tallied, and names the others.
+finish_many <- function(threads, f) {
   noun <- part_noun(f)
   reasons <- paste0(noun[["title"]], " ", names(f$failed), ": ", f$failed, recycle0 = TRUE)
   if (length(f$fits) == 0) {
@@ -113,7 +122,8 @@ fit_parts <- function(source, options, call, threads) {
   }
   f$fits <- finish_parts(f$fits, threads, noun[["title"]])
   if (length(reasons) > 0) {
-    warn("strata", paste(counted(length(reasons), noun[["one"]], noun[["many"]]), "could not be fitted."),
+    warn("strata",
+         paste(counted(length(reasons), noun[["one"]], noun[["many"]]), "could not be fitted."),
          first_lines(reasons))
   }
   f

@@ -15,22 +15,26 @@ as_along <- function(x, name, shape = x) {
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
   kind <- function(x) c(intersect(class(x), c("Date", "POSIXct")), "numbers")[1]
   if (is.factor(x) || !is.numeric(unclass(x)) && !all(is.na(x))) {
-    abort("type", paste0(code(name), " must hold numbers or dates for `along`, not values of class ",
+    abort("type",
+          paste0(code(name), " must hold numbers or dates for `along`, not values of class ",
                          class(x)[1], "."), "For categories, use `by`.")
   }
   if (kind(x) != kind(shape) && !all(is.na(x))) {
-    abort("type", paste0(code(name), " must hold ", kind(shape), " as the fitted variable does, not ", kind(x), "."))
+    abort("type", paste0(code(name), " must hold ", kind(shape),
+                         " as the fitted variable does, not ", kind(x), "."))
   }
   values <- as.double(unclass(in_units(x, shape, name)))
   if (any(is.infinite(values))) {
-    abort("range", paste0(code(name), " must be finite, but holds ", offenders(values, is.infinite(values)), "."))
+    abort("range", paste0(code(name), " must be finite, but holds ",
+                          offenders(values, is.infinite(values)), "."))
   }
   values
 }
 
 # The wet group's quantiles, from 2.5% to 97.5%, rounded to a tenth or so of their spacing.
 default_at <- function(wet, shape) {
-  at <- unique(stats::quantile(wet, (seq_len(default_windows) - 0.5) / default_windows, names = FALSE, type = 1))
+  at <- unique(stats::quantile(wet, (seq_len(default_windows) - 0.5) / default_windows,
+                               names = FALSE, type = 1))
   if (length(at) == 1) return(at)
   digits <- ceiling(-log10(min(diff(at)) / 4))
   rounded <- round(at, if (inherits(shape, c("Date", "POSIXct"))) min(digits, 0) else digits)
@@ -52,20 +56,28 @@ plan_windows <- function(rows, source, options) {
                           " in the wet group, too few for a curve."),
           paste0("Use `by = ", term$name, "` in place of `along`."))
   }
-  at <- if (is.null(options[["at"]])) default_at(wet, term$shape) else as_along(options[["at"]], "at", term$shape)
-  if (length(at) == 0 || anyNA(at) || anyDuplicated(at)) bad_argument("at", "distinct values, none missing", options[["at"]])
-  check_limit(length(at), limits$windows, "The number of values in `at`")
-  bandwidth <- options$bandwidth
-  if (inherits(bandwidth, c("difftime", "units"))) {
-    unit <- if (inherits(term$shape, "Date")) "days" else if (inherits(term$shape, "POSIXct")) "secs"
-    bandwidth <- as.double(in_units(bandwidth, if (is.null(unit)) term$shape else as.difftime(0, units = unit), "bandwidth"))
-  }
-  if (!is.null(bandwidth)) {
-    bandwidth <- check_numbers(bandwidth, "bandwidth", "a positive number, or one for each of `at`",
-                               function(x) x > 0 & x < Inf & length(x) %in% c(1, length(at)))
-  }
+  at <- options[["at"]]
+  at <- if (is.null(at)) default_at(wet, term$shape) else check_at(at, term$shape)
   list(name = as_text(term$name), at = sort(at), shape = term$shape,
-       bandwidth = if (!is.null(bandwidth)) rep_len(bandwidth, length(at))[order(at)])
+       bandwidth = check_bandwidth(options$bandwidth, length(at), term$shape)[order(at)])
+}
+
+check_at <- function(at, shape) {
+  values <- as_along(at, "at", shape)
+  if (length(values) == 0 || anyNA(values) || anyDuplicated(values)) {
+    bad_argument("at", "distinct values, none missing", at)
+  }
+  check_limit(length(values), limits$windows, "The number of values in `at`")
+  values
+}
+
+check_bandwidth <- function(bandwidth, count, shape) {
+  if (is.null(bandwidth)) return(NULL)
+  if (inherits(shape, "Date")) shape <- as.difftime(0, units = "days")
+  if (inherits(shape, "POSIXct")) shape <- as.difftime(0, units = "secs")
+  if (is.object(bandwidth)) bandwidth <- as.double(in_units(bandwidth, shape, "bandwidth"))
+  rep_len(check_numbers(bandwidth, "bandwidth", "a positive number, or one for each of `at`",
+                        function(x) x > 0 & x < Inf & length(x) %in% c(1, count)), count)
 }
 
 # The share of the wet group that a default window spans, for groups of this harmonic mean size.
@@ -75,7 +87,8 @@ window_share <- function(size) min(1.25 * size^-0.2, 0.8)
 # windows widen where rows are sparse. `wet` is in order, and `mass` holds its cumulative shares.
 default_bandwidth <- function(at, wet, mass, size) {
   share <- window_share(size)
-  place <- (c(0, mass)[findInterval(at, wet) + 1] + c(0, mass)[findInterval(at, wet, left.open = TRUE) + 1]) / 2
+  place <- (c(0, mass)[findInterval(at, wet) + 1] +
+              c(0, mass)[findInterval(at, wet, left.open = TRUE) + 1]) / 2
   # The outermost rows are left out, so that one stray value cannot set the width.
   ends <- pmin(pmax(place + c(-0.5, 0.5) * share, 0.01), 0.99)
   span <- diff(wet[findInterval(ends, mass) + 1])
@@ -95,7 +108,8 @@ window_centre <- function(at, bandwidth, wet, weight) {
   stats::uniroot(excess, sort(c(end, at)), tol = 1e-6 * bandwidth)$root
 }
 
-# A stratum's windows: for each of `at`, its `bandwidth` and `centre`, or NA outside the rows' range.
+# A stratum's windows: for each of `at`, its `bandwidth` and `centre`, or NA outside the rows'
+# range.
 stratum_windows <- function(plan, rows, members, survey) {
   along <- rows$along[members]
   is_wet <- rows$is_wet[members]
@@ -112,7 +126,8 @@ stratum_windows <- function(plan, rows, members, survey) {
     is_inside <- any(wet <= at) && any(wet >= at) && any(dry <= at) && any(dry >= at)
     if (!is_inside) return(list(at = at, bandwidth = NA_real_, centre = NA_real_))
     bandwidth <- plan$bandwidth[j] %||% default_bandwidth(at, wet, mass, size)
-    list(at = at, bandwidth = bandwidth, centre = window_centre(at, bandwidth, wet, weight[ordered]),
+    list(at = at, bandwidth = bandwidth,
+         centre = window_centre(at, bandwidth, wet, weight[ordered]),
          range = range(wet))
   })
 }
@@ -132,15 +147,18 @@ check_window_filled <- function(own, options) {
   }
   sizes <- c(size(!own$is_wet), size(own$is_wet), size(!own$is_wet & own$level == 0))
   if (any(sizes < least_in_window[c(1, 1, 2)])) {
-    abort("window", paste0("The window has too little data: in effect ", round(sizes[2]), " wet and ",
-                           round(sizes[1]), " dry rows, ", zeros_text(round(sizes[3]), options), " among the dry."))
+    sizes <- round(sizes)
+    abort("window", paste0("The window has too little data: in effect ", sizes[2], " wet and ",
+                           sizes[1], " dry rows, ", zeros_text(sizes[3], options), " in dry."))
   }
 }
 
 # The `share` of its prediction that each `row` takes from each `window` of its stratum. Between two
 # fitted windows it is linear. Otherwise all of it comes from the one at hand, if that reaches it.
 window_shares <- function(along, windows, is_fitted) {
-  field <- function(name, i = 1) vapply(windows, function(window) window[[name]][i] %||% NA_real_, 0)
+  field <- function(name, i = 1) {
+    vapply(windows, function(window) window[[name]][i] %||% NA_real_, 0)
+  }
   at <- field("at")
   left <- findInterval(along, at)
   window <- c(replace(left, left == 0, NA), left + 1L)

@@ -11,17 +11,20 @@ draw <- function(figure, result, ..., main = NULL, xlab = NULL, ylab = NULL, xli
           paste0("Unknown argument to `plot()`: ", toString(code(unknown)), "."))
   }
   pens <- list(col = col %||% style_colours, lty = lty %||% style_lines, lwd = lwd, pch = pch)
-  settings <- list(mgp = c(2.4, 0.6, 0), tcl = -0.3, las = 1, bty = "l", font.main = 1, cex.main = 1.05)
+  settings <- list(mgp = c(2.4, 0.6, 0), tcl = -0.3, las = 1, bty = "l", font.main = 1,
+                   cex.main = 1.05)
   is_single <- length(figure) == 1
   # Setting the layout resets cex and mex, and those rescale the margins, so the order matters.
-  restored <- c(if (!is_single) c("mfrow", "cex", "mex", "oma"), names(settings), ...names(), "pty", "mar")
+  restored <- c(if (!is_single) c("mfrow", "cex", "mex", "oma"), names(settings), ...names(), "pty",
+                "mar")
   before <- graphics::par(unique(restored))
   on.exit(restore_par(before, is_single))
   if (is_single) {
     if (!is.null(main)) figure[[1]]$title <- main
   } else {
     graphics::layout(panel_layout(length(figure)))
-    settings <- c(settings, list(cex = if (length(figure) > 2) 0.75 else 0.85, mar = c(3.6, 3.8, 2.2, 1)),
+    settings <- c(settings,
+                  list(cex = if (length(figure) > 2) 0.75 else 0.85, mar = c(3.6, 3.8, 2.2, 1)),
                   if (!is.null(main)) list(oma = c(0, 0, 2, 0)))
   }
   graphics::par(utils::modifyList(settings, list(...)))
@@ -34,18 +37,24 @@ draw <- function(figure, result, ..., main = NULL, xlab = NULL, ylab = NULL, xli
   invisible(result)
 }
 
-# The user's labels and limits. Those of the horizontal axis go to the panels that share the first's.
+# The user's labels and limits. Those of the horizontal axis go to the panels that share the
+# first's.
 with_axes <- function(figure, labels, limits) {
   for (name in names(Filter(Negate(is.null), limits))) {
     is_log <- name == "xlim" && figure[[1]]$log_x
     limits[[name]] <- check_numbers(
-      unclass(limits[[name]]), name, paste("two different", if (is_log) "positive numbers" else "numbers"),
+      unclass(limits[[name]]), name,
+      paste("two different", if (is_log) "positive numbers" else "numbers"),
       function(x) length(x) == 2 && all(is.finite(x) & (!is_log | x > 0)) && x[1] != x[2]
     )
   }
   given <- Filter(Negate(is.null), c(labels, limits))
   lapply(figure, function(panel) {
-    own <- if (panel$xlab == figure[[1]]$xlab) given else given[startsWith(as.character(names(given)), "y")]
+    own <- if (panel$xlab == figure[[1]]$xlab) {
+      given
+    } else {
+      given[startsWith(as.character(names(given)), "y")]
+    }
     replace(panel, names(own), own)
   })
 }
@@ -75,7 +84,8 @@ draw_panel <- function(panel, pens, is_single) {
   labels <- panel$rows %||% if (panel$log_y) level_labels(ticks) else commas(ticks)
   if (!is.null(panel$rows)) ticks <- seq_along(labels)
   line <- graphics::par("csi") * graphics::par("mex")
-  label_width <- min(max(graphics::strwidth(labels, "inches")), 0.4 * graphics::par("fin")[1]) / line
+  label_width <- min(max(graphics::strwidth(labels, "inches")), 0.4 * graphics::par("fin")[1]) /
+    line
   needed <- label_width + if (identical(panel$ylab, "")) 1.2 else 2.4
   margins <- graphics::par("mar")
   graphics::par(mar = replace(margins, 2, if (is_single) max(margins[2], needed) else needed),
@@ -123,7 +133,8 @@ draw_layer <- function(layer, pens) {
     line = graphics::lines(data$x, data$y, col = pen$col, lty = pen$lty, lwd = pen$lwd),
     guide = graphics::lines(data$x, data$y, col = guide_colour, lty = 1, lwd = 1),
     point = graphics::points(data$x, data$y, col = pen$col, pch = pen$pch),
-    ring = graphics::points(data$x, data$y, col = pen$col, pch = ring_shape, bg = "white", lwd = 1.5),
+    ring = graphics::points(data$x, data$y, col = pen$col, pch = ring_shape, bg = "white",
+                            lwd = 1.5),
     range = graphics::segments(data$x, data$y, data$xend, col = pen$col, lty = 1, lwd = pen$lwd),
     band = graphics::polygon(c(data$x, rev(data$x)), c(data$lower, rev(data$upper)), border = NA,
                              col = grDevices::adjustcolor(pen$col, band_opacity)),
@@ -140,8 +151,10 @@ inked_points <- function(layer) {
   along <- function(values, n) if (length(values) > 1) stats::approx(values, n = n)$y else values
   switch(layer$kind,
     line = cbind(along(across(data$x), 500), along(up(data$y), 500)),
-    range = cbind(c(across(data$x) + outer(across(data$xend) - across(data$x), 0:100 / 100)), up(data$y)),
-    band = cbind(along(across(data$x), 30), c(along(up(data$lower), 30), along(up(data$upper), 30))),
+    range = cbind(c(across(data$x) + outer(across(data$xend) - across(data$x), 0:100 / 100)),
+                  up(data$y)),
+    band = cbind(along(across(data$x), 30),
+                 c(along(up(data$lower), 30), along(up(data$upper), 30))),
     point = , ring = cbind(rep(across(data$x), 20), up(data$y))
   )
 }

@@ -16,18 +16,22 @@ layer <- function(kind, ..., series = NA_character_, style = 1) {
   })
 }
 
-# `rows` names the positions 1, 2, ... of the vertical axis. `x_shape` makes the horizontal one dates.
+# `rows` names the positions 1, 2, ... of the vertical axis. `x_shape` makes the horizontal one
+# dates.
 panel <- function(title, xlab, ylab, ..., xlim = NULL, ylim = NULL, log_x = FALSE, log_y = FALSE,
                   rows = NULL, square = FALSE, x_shape = NULL) {
   layers <- c(list(), ...)
   span <- function(columns, is_log) {
-    values <- unlist(lapply(layers, function(layer) .subset(layer$data, names(layer$data) %in% columns)))
+    values <- unlist(lapply(layers, function(layer) {
+      .subset(layer$data, names(layer$data) %in% columns)
+    }))
     if (length(values) == 0) c(0, 1) + is_log else range(values)
   }
   list(
     title = title, xlab = xlab, ylab = ylab, layers = layers, log_x = log_x, log_y = log_y,
     rows = rows, square = square, x_shape = if (inherits(x_shape, c("Date", "POSIXct"))) x_shape,
-    xlim = xlim %||% span(c("x", "xend"), log_x), ylim = ylim %||% span(c("y", "lower", "upper"), log_y)
+    xlim = xlim %||% span(c("x", "xend"), log_x),
+    ylim = ylim %||% span(c("y", "lower", "upper"), log_y)
   )
 }
 
@@ -48,7 +52,8 @@ legend_entries <- function(layers) {
   field <- function(name, type) vapply(layers, function(layer) layer[[name]], type)
   series <- field("series", "")
   keep <- !is.na(series) & !duplicated(series)
-  list2DF(list(series = series[keep], style = field("style", 0)[keep], kind = field("kind", "")[keep]))
+  list2DF(list(series = series[keep], style = field("style", 0)[keep],
+               kind = field("kind", "")[keep]))
 }
 
 # A right-continuous step function's corners, from a table whose first column is the position.
@@ -102,7 +107,8 @@ forest_panel <- function(table, labels, title, xlab, groups = NULL, xlim = NULL,
 forest_figure <- function(table, labels, groups = NULL) {
   lapply(unique(table$term), function(term) {
     own <- table$term == term
-    forest_panel(as.data.frame(table)[own, ], labels[own], term_titles[[term]], "Share", groups[own],
+    forest_panel(as.data.frame(table)[own, ], labels[own], term_titles[[term]], "Share",
+                 groups[own],
                  xlim = c(0, 1))
   })
 }
@@ -118,7 +124,8 @@ along_panel <- function(table, along, name, title, ylab, ...) {
     c(curve_layers(own, name, stratum, style),
       layer("point", x = own[[1]][is_alone], y = own[[name]][is_alone], style = style))
   }
-  panel(title, along, ylab, do.call(c, unname(Map(curve, unique(strata), seq_along(unique(strata))))),
+  panel(title, along, ylab,
+        do.call(c, unname(Map(curve, unique(strata), seq_along(unique(strata))))),
         xlim = range(as.double(table[[along]])), x_shape = table[[along]][0], ...)
 }
 

@@ -52,8 +52,10 @@ legend_scales <- function(entries) {
   is_line <- entries$kind == "line"
   list(
     scale(ggplot2::scale_colour_manual, for_style(style_colours, entries$style)),
-    scale(ggplot2::scale_linetype_manual, ifelse(is_line, for_style(style_lines, entries$style), "blank")),
-    scale(ggplot2::scale_shape_manual, ifelse(is_line, 32, ifelse(entries$kind == "ring", ring_shape, 19)))
+    scale(ggplot2::scale_linetype_manual,
+          ifelse(is_line, for_style(style_lines, entries$style), "blank")),
+    scale(ggplot2::scale_shape_manual,
+          ifelse(is_line, 32, ifelse(entries$kind == "ring", ring_shape, 19)))
   )
 }
 

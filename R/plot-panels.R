@@ -5,7 +5,9 @@ level_panel <- function(view, title, ylab, ..., ylim = c(0, 1)) {
 }
 
 cdf_panels <- function(fit, view) {
-  steps <- function(fit) stepped(curves(fit, view$steps, "cdf", view$interval, view$level, positions = view$x))
+  steps <- function(fit) {
+    stepped(curves(fit, view$steps, "cdf", view$interval, view$level, positions = view$x))
+  }
   own <- steps(fit)
   plug_in <- if (fit$method != "binomial") view$once("plug_in", steps(plug_in_fit(fit)))
   one <- function(name, title) {
@@ -34,7 +36,8 @@ histogram <- function(fit, counts, range) {
   bars <- min(max(round(2 * sum(counts)^(1 / 3)) + 4, 8), 40)
   edges <- seq(log(range[1]), log(range[2]), length.out = bars + 1)
   bar <- numbered(findInterval(log(fit$tally$levels), edges, all.inside = TRUE), bars)
-  heights <- vapply(split(counts, bar), sum, 0) / (sum(counts) * user_widths(diff(edges), fit$options))
+  heights <- vapply(split(counts, bar), sum, 0) /
+    (sum(counts) * user_widths(diff(edges), fit$options))
   edges <- from_levels(exp(edges), fit$options)
   layer("bar", x = edges[-(bars + 1)], xend = edges[-1], y = heights)
 }
@@ -45,7 +48,11 @@ weighted <- function(weight, values) if (weight == 0) 0 else weight * values
 density_panels <- function(fit, view) {
   densities <- view$once("densities", curves(fit, view$smooth, "density", positions = view$x))
   star <- lambda_star(fit)
-  names <- if (is_ct(fit$options)) c("Detected,", "Density") else c("Positive levels,", "Density of the log level")
+  names <- if (is_ct(fit$options)) {
+    c("Detected,", "Density")
+  } else {
+    c("Positive levels,", "Density of the log level")
+  }
   one <- function(group, density) {
     bars <- histogram(fit, fit$tally[[group]], view$range)
     panel <- level_panel(
@@ -65,15 +72,19 @@ posterior_panels <- function(fit, view) {
                    curve_layers(table, "posterior")))
 }
 
-# On large data the observed and fitted curves lie on top of each other, so this is their difference.
+# On large data the observed and fitted curves lie on top of each other, so this is their
+# difference.
 wet_fit_panels <- function(fit, view) {
   check <- view$once("check", run_check(fit, level = view$chance))
-  residuals <- check$residuals[findInterval(curve_levels(view$steps, "cdf", fit$options), check$levels) + 1]
+  residuals <- check$residuals[findInterval(curve_levels(view$steps, "cdf", fit$options),
+                                            check$levels) + 1]
   # On the Ct scale the cumulative shares run from the other end.
-  table <- stepped(data.frame(view$x(view$steps), y = if (is_ct(fit$options)) -residuals else residuals))
+  table <- stepped(data.frame(view$x(view$steps),
+                              y = if (is_ct(fit$options)) -residuals else residuals))
   reach <- 1.1 * max(abs(residuals), check$reach, 1e-3, na.rm = TRUE)
   list(level_panel(
-    view, paste0("Fit to ", group_label(fit, "wet"), ", with the ", percent(view$chance), " range of chance"),
+    view, paste0("Fit to ", group_label(fit, "wet"), ", with the ", percent(view$chance),
+                 " range of chance"),
     "Observed less fitted cdf",
     layer("band", x = view$xlim, lower = -check$reach, upper = check$reach, style = 4),
     layer("guide", x = view$xlim, y = 0), curve_layers(table, "y"), ylim = c(-reach, reach)
@@ -87,7 +98,8 @@ accuracy_layers <- function(table) {
 
 cutoff_panels <- function(fit, view) {
   table <- stepped(accuracy(fit, view$steps, inclusive = is_ct(fit$options), view$level))
-  best <- with_user_cutoffs(query(fit, "best_cutoff", "cutoff", inclusive = TRUE, level = view$level),
+  best <- with_user_cutoffs(query(fit, "best_cutoff", "cutoff", inclusive = TRUE,
+                                  level = view$level),
                             fit$options)
   ends <- pmin(pmax(c(best$cutoff_lower, best$cutoff_upper), view$xlim[1]), view$xlim[2])
   list(level_panel(
@@ -103,11 +115,13 @@ roc_panels <- function(fit, view) {
   area <- area_under_roc(fit, view$level)
   title <- paste("ROC area", decimals(area$auc, 3))
   if (isTRUE(area$auc_lower >= 0)) {
-    title <- paste0(title, " (", decimals(area$auc_lower, 3), " to ", decimals(area$auc_upper, 3), ")")
+    title <- paste0(title, " (", decimals(area$auc_lower, 3), " to ", decimals(area$auc_upper, 3),
+                    ")")
   }
   best <- choose_cutoff(fit)
   list(panel(
-    title, "1 - specificity", "Sensitivity", layer("line", x = 1 - table$specificity, y = table$sensitivity),
+    title, "1 - specificity", "Sensitivity",
+    layer("line", x = 1 - table$specificity, y = table$sensitivity),
     layer("point", x = 1 - best$specificity, y = best$sensitivity, style = 3),
     xlim = c(0, 1), ylim = c(0, 1), square = TRUE
   ))

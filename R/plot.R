@@ -1,8 +1,8 @@
 #' Plot a fit
 #'
 #' Levels are on a log axis in your own units, and Ct values on a linear one. A single panel can be
-#' added to, as with `abline(v = 5000)`. `autoplot()` gives the same panels as a ggplot, once ggplot2
-#' is loaded.
+#' added to, as with `abline(v = 5000)`. `autoplot()` gives the same panels as a ggplot, once
+#' ggplot2 is loaded.
 #'
 #' | `which` | shows |
 #' |---|---|
@@ -14,9 +14,9 @@
 #' | `"roc"` | the ROC curve, with its area and Youden's cut-off |
 #' | `"balance"` | with `adjust`, how the groups' zeros differ in each variable, before and after |
 #'
-#' The figure numbers are the paper's. In `"fit"`, the curve stays within the band in a share `level`
-#' of samples from the model. Where it falls, the wet group is short of levels that the dry group has.
-#' See [model_check()].
+#' The figure numbers are the paper's. In `"fit"`, the curve stays within the band in a share
+#' `level` of samples from the model. Where it falls, the wet group is short of levels that the dry
+#' group has. See [model_check()].
 #'
 #' @param x,object A `compmix` object.
 #' @param which A character vector of panels from the table. In `autoplot()`, `"roc"` and
@@ -56,7 +56,9 @@ fit_figure <- function(f, which, interval, level, monotone, xlab) {
                  fit = wet_fit_panels, cutoffs = cutoff_panels, roc = roc_panels,
                  balance = balance_panels)
   makers <- unname(makers[check_choice(which, "which", names(makers), several = TRUE)])
-  if (!is.null(xlab) && (!is.character(xlab) || length(xlab) != 1)) bad_argument("xlab", "a string", xlab)
+  if (!is.null(xlab) && (!is.character(xlab) || length(xlab) != 1)) {
+    bad_argument("xlab", "a string", xlab)
+  }
   check_interval(interval)
   if (f$boot == 0) interval <- "none"
   view <- list(
@@ -66,19 +68,28 @@ fit_figure <- function(f, which, interval, level, monotone, xlab) {
   )
   fits <- part_fits(f)
   check_panel_count(length(fits) * length(makers))
-  view$xlab <- xlab %||% paste0(if (has_markers(f)) c("level", "Ct")[1 + is_ct(f$options)] else f$source$labels[["level"]],
+  view$xlab <- xlab %||%
+    paste0(if (has_markers(f)) c("level",
+                                 "Ct")[1 + is_ct(f$options)] else f$source$labels[["level"]],
                                 if (!is_ct(f$options)) " (log scale)")
   panels <- lapply(fits, fit_panels, makers, view)
   titled <- function(panel, label) replace(panel, "title", paste0(label, ": ", panel$title))
-  if (has_parts(f)) panels <- Map(function(own, label) lapply(own, titled, label), panels, names(fits))
+  if (has_parts(f)) {
+    panels <- Map(function(own, label) lapply(own, titled, label), panels, names(fits))
+  }
   do.call(c, unname(panels))
 }
 
 fit_panels <- function(fit, makers, view) {
-  # The panels are described twice, so what needs no pass over the resamples is kept.
-  kept <- new.env()
-  view <- c(view, level_axis(fit), once = function(name, value) kept[[name]] <- kept[[name]] %||% value)
-  in_one_pass(fit, view$level, function(fit) do.call(c, lapply(makers, function(make) make(fit, view))))
+  view <- c(view, level_axis(fit), once = keeper())
+  in_one_pass(fit, view$level, function(fit) {
+    do.call(c, lapply(makers, function(make) make(fit, view)))
+  })
+}
+
+# The panels are described twice, so what needs no pass over the resamples is kept by name.
+keeper <- function(kept = new.env()) {
+  function(name, value) assign(name, kept[[name]] %||% value, kept)
 }
 
 # The `range` of levels, with `smooth` levels for curves and `steps` for step functions, from left

@@ -19,10 +19,12 @@ new_rows <- function(f, newdata) {
   levels <- new_columns(terms$level, newdata)
   advice <- "To predict in every part, pass a vector of levels."
   strata <- new_columns(terms$by, newdata, advice)
-  along <- new_columns(terms$along, newdata, advice)
+  along <- unlist(lapply(terms$along, function(term) {
+    as_along(as_column(new_values(term, newdata, advice), term$name), term$name, term$shape)
+  }))
   list(levels = Map(user_levels, levels, list(f), "newdata", seq_along(levels)),
        stratum = if (length(strata) > 0) match_strata(strata, f$source$keys),
-       along = if (length(along) > 0) as_along(as_column(along[[1]], "along"), terms$along[[1]]$name, terms$along[[1]]$shape))
+       along = along)
 }
 
 # Which parts predict which rows, as a data frame of `row`, `part` and the `share` that it gives.
@@ -34,7 +36,8 @@ row_parts <- function(f, rows, marker, stratum) {
     row <- which(is_fitted[first[stratum]])
     return(list(row = row, part = first[stratum[row]], share = 1))
   }
-  members <- split(seq_along(stratum), numbered(replace(stratum, is.na(rows$along), NA), length(first)))
+  members <- split(seq_along(stratum),
+                   numbered(replace(stratum, is.na(rows$along), NA), length(first)))
   stack_rows(Map(function(row, windows, first) {
     shares <- window_shares(rows$along[row], windows, is_fitted[first - 1 + seq_along(windows)])
     list2DF(list(row = row[shares$row], part = first - 1L + shares$window, share = shares$share))
@@ -55,12 +58,18 @@ by_own_part <- function(marker, f, rows, evaluate) {
   for (part in used) {
     row <- links$row[members[[part]]]
     found <- evaluate(fits[[part]], levels[row])[-1]
-    table <- table %||% lapply(found, function(column) replace(rep(NA_real_, length(levels)), links$row, 0))
-    for (name in names(found)) table[[name]][row] <- table[[name]][row] + share[members[[part]]] * found[[name]]
+    table <- table %||% lapply(found, function(column) {
+      replace(rep(NA_real_, length(levels)), links$row, 0)
+    })
+    for (name in names(found)) {
+      table[[name]][row] <- table[[name]][row] + share[members[[part]]] * found[[name]]
+    }
   }
   table <- list2DF(c(list(level = as_recorded(levels, f$options)), table))
   table <- with_keys(f, which(f$parts$marker == marker & f$parts$window == 1)[stratum], table)
-  if (!is.null(rows$along)) table[[length(f$strata)]] <- like(rows$along, f$source$terms$along[[1]]$shape)
+  if (!is.null(rows$along)) {
+    table[[length(f$strata)]] <- like(rows$along, f$source$terms$along[[1]]$shape)
+  }
   if (has_markers(f)) table$marker <- rep(marker_names(f)[marker], length(levels))
   table
 }

@@ -65,19 +65,22 @@ predict.compmix <- function(object, newdata, type = "posterior", interval = "non
   newdata <- if (!missing(newdata)) newdata
   rows <- if (is.null(newdata)) object$episodes else new_rows(object, newdata)
   evaluate <- function(fit, levels) curves(fit, levels, type, interval, level, monotone)
-  if (has_parts(object) && !is.null(newdata) && !is.data.frame(newdata)) {
+  if (all(has_parts(object), !is.null(newdata), !is.data.frame(newdata))) {
     return(each_part(object, evaluate, rows$levels[[1]]))
   }
   tables <- lapply(seq_along(rows$levels), by_own_part, object, rows, evaluate)
-  if (type == "posterior" && interval == "none") {
-    values <- lapply(tables, function(table) table$posterior)
-    return(if (has_markers(object)) do.call(cbind, stats::setNames(values, marker_names(object))) else values[[1]])
-  }
-  table <- stack_rows(tables)
-  if (type == "density" && !has_parts(object)) {
-    attr(table, "bandwidth") <- user_widths(unlist(query(object, "bandwidths", c("h1", "h2"))), object$options)
-  }
-  table
+  if (type == "posterior" && interval == "none") return(posteriors(tables, object))
+  structure(stack_rows(tables), bandwidth = if (type == "density") kernel_bandwidths(object))
+}
+
+# A vector, or for a panel a matrix.
+posteriors <- function(tables, f) {
+  values <- lapply(tables, function(table) table$posterior)
+  if (has_markers(f)) do.call(cbind, stats::setNames(values, marker_names(f))) else values[[1]]
+}
+
+kernel_bandwidths <- function(f) {
+  if (!has_parts(f)) user_widths(unlist(query(f, "bandwidths", c("h1", "h2"))), f$options)
 }
 
 curve_names <- list(posterior = "posterior", cdf = c("F1", "F2"), density = c("g1", "g2"))
@@ -97,13 +100,16 @@ check_prediction <- function(type, interval, level, monotone) {
   }
 }
 
-# A data frame of the curves at `levels`, on the user's scale. Each distinct level is evaluated once.
+# A data frame of the curves at `levels`, on the user's scale. Each distinct level is evaluated
+# once.
 curves <- function(fit, levels, type, interval = "none", level = 0.95, monotone = FALSE,
                    positions = function(levels) as_recorded(levels, fit$options)) {
   censored <- censor(levels, fit$options)
   distinct <- present(censored)
   at <- curve_levels(distinct, type, fit$options)
-  at_scores <- if (fit$method == "density_ratio" && type == "posterior") scores(fit$options, at[at > 0])
+  at_scores <- if (fit$method == "density_ratio" && type == "posterior") {
+    scores(fit$options, at[at > 0])
+  }
   table <- query(
     fit, type, curve_names[[type]], at = at, monotone = monotone,
     scores = if (!is.null(at_scores)) replace(at, at > 0, at_scores),

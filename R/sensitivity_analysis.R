@@ -20,9 +20,9 @@
 #' keeping their group's total, and the model is fitted again.
 #'
 #' With `fever_killing` of \eqn{\beta}, a fever from another cause multiplies a non-case's level by
-#' \eqn{\beta} (Lee and Small). The controls' levels are multiplied by \eqn{\beta}, `lod` is applied,
-#' and the model is fitted again. On the Ct scale, halving adds one cycle. Levels that were recorded
-#' in a few wide bands cannot be moved like this.
+#' \eqn{\beta} (Lee and Small). The controls' levels are multiplied by \eqn{\beta}, `lod` is
+#' applied, and the model is fitted again. On the Ct scale, halving adds one cycle. Levels that were
+#' recorded in a few wide bands cannot be moved like this.
 #'
 #' The data can speak against these two. A row is `rejected` if [model_check()] rejects the model
 #' under its values, at `1 - level`. One that is not rejected is possible, not confirmed.
@@ -55,10 +55,14 @@ sensitivity_analysis <- function(f, zero_cases = 0:5 / 50, control_cases = c(0, 
   level <- check_level(level)
   refitted <- Filter(Negate(is.null), list(
     carriage = if (!is.null(carriage)) {
-      check_numbers(carriage, "carriage", "odds ratios from 1e-6 to 1e6", function(x) abs(log10(pmax(x, 0))) <= 6)
+      check_numbers(carriage, "carriage", "odds ratios from 1e-6 to 1e6", function(x) {
+        abs(log10(pmax(x, 0))) <= 6
+      })
     },
     fever_killing = if (!is.null(fever_killing)) {
-      check_numbers(fever_killing, "fever_killing", "factors above 0 and up to 1", function(x) x > 0 & x <= 1)
+      check_numbers(fever_killing, "fever_killing", "factors above 0 and up to 1", function(x) {
+        x > 0 & x <= 1
+      })
     }
   ))
   shares <- function(x, name, is_default) {
@@ -66,8 +70,10 @@ sensitivity_analysis <- function(f, zero_cases = 0:5 / 50, control_cases = c(0, 
     check_numbers(x, name, "shares from 0 to under 1", function(x) x >= 0 & x < 1)
   }
   grid <- expand.grid(zero_cases = shares(zero_cases, "zero_cases", missing(zero_cases)),
-                      control_cases = shares(control_cases, "control_cases", missing(control_cases)))
-  classed(each_part(f, sensitivity_table, grid, expand.grid(refitted), level), "compmix_sensitivity")
+                      control_cases = shares(control_cases, "control_cases",
+                                             missing(control_cases)))
+  classed(each_part(f, sensitivity_table, grid, expand.grid(refitted), level),
+          "compmix_sensitivity")
 }
 
 sensitivity_table <- function(fit, grid, refitted, level) {
@@ -76,7 +82,8 @@ sensitivity_table <- function(fit, grid, refitted, level) {
     values <- as.list(refitted[i, , drop = FALSE])
     assumed <- do.call(under_assumption, c(list(fit), values))
     if (is.character(assumed)) {
-      return(cbind(grid, values, lambda = NA_real_, lambda_lower = NA_real_, lambda_upper = NA_real_,
+      return(cbind(grid, values, lambda = NA_real_, lambda_lower = NA_real_,
+                   lambda_upper = NA_real_,
                    rejected = NA))
     }
     table <- moved_lambdas(assumed, grid, level)
@@ -120,7 +127,8 @@ moved_lambdas <- function(fit, grid, level) {
 
 assumption_titles <- c(
   zero_cases = "Share of cases at level zero", control_cases = "Share of cases among controls",
-  carriage = "Odds ratio of carriage, wet to dry", fever_killing = "Factor by which fever cuts levels"
+  carriage = "Odds ratio of carriage, wet to dry",
+  fever_killing = "Factor by which fever cuts levels"
 )
 
 # The assumption with most values runs along the axis, and the others that vary make the lines.

@@ -23,7 +23,8 @@ run_tasks <- function(tasks, study, scenarios, threads) {
   advance <- if (is_installed("progressr")) progressr::progressor(length(tasks)) else invisible
   run <- if (on_workers) on_future_workers(scenarios) else lapply
   # Our own bar moves between rounds. Workers get several tasks each, so that few stand idle.
-  round_size <- if (!on_workers) 1 else if (shows_progress()) 4 * min(future::nbrOfWorkers(), 250) else Inf
+  round_size <- if (on_workers) Inf else 1
+  if (on_workers && shows_progress()) round_size <- 4 * min(future::nbrOfWorkers(), 250)
   rounds <- split(seq_along(tasks), (seq_along(tasks) - 1) %/% round_size)
   do.call(c, lapply(unname(rounds), function(round) {
     show(round[1] - 1)
@@ -68,14 +69,16 @@ run_task <- function(task, study, scenarios, threads, advance) {
   advance()
   values <- matrix(NA_real_, length(study$metrics) * length(study$methods), length(results))
   problems <- c(unlist(results[!drawn]), rep("no zeros, so no estimate.", sum(!outcomes$has_fit)))
-  measured <- tryCatch(measure_outcomes(outcomes, task$setting, scenario, study), error = conditionMessage)
+  measured <- tryCatch(measure_outcomes(outcomes, task$setting, scenario, study),
+                       error = conditionMessage)
   if (is.character(measured)) {
     return(list(values = values, problems = c(problems, rep(measured, sum(outcomes$has_fit)))))
   }
   values[, which(drawn)[outcomes$has_fit]] <- measured
   unconverged <- vapply(outcomes$fits, function(fit) sum(fit$converged == 0), 0)
   list(values = values,
-       problems = c(problems, rep(paste("the", study$methods, "fit did not converge."), unconverged)))
+       problems = c(problems,
+                    rep(paste("the", study$methods, "fit did not converge."), unconverged)))
 }
 
 # In the order that measure_outcomes() computes them.

@@ -4,7 +4,8 @@
 #' binomial estimator beside them, on the same resamples, as the paper's Table 5 does, and reports
 #' convergence, with the [proved gap][compmix-object] to the global maximum.
 #' For an adjusted fit it adds the crude estimate, and the controls' effective size and largest
-#' weight. Both say which [kind of interval][confint.compmix()] the fit has, and repeat its warnings.
+#' weight. Both say which [kind of interval][confint.compmix()] the fit has, and repeat its
+#' warnings.
 #'
 #' @param object,x A result of [fit()]; for the last method, its summary.
 #' @param level A number between 0 and 1, the confidence level.
@@ -63,7 +64,8 @@ parameters_line <- function(fit) {
   values <- fit$parameters
   if (is.null(values)) return(NULL)
   if (is_bayesian(fit)) {
-    return(paste0("Classes: ", paste(c(if (is_ct(fit$options)) "undetected" else "0", names(values)), collapse = list_mark()), "."))
+    return(paste0("Classes: ", paste(c(if (is_ct(fit$options)) "undetected" else "0",
+                                       names(values)), collapse = list_mark()), "."))
   }
   paste0("Model: ", paste(names(values), "=", signif(values, 4), collapse = list_mark()), ".")
 }

@@ -12,7 +12,8 @@ data_cautions <- function(fit) {
   c(
     few_zeros = if (has_few_zeros) {
       paste0("The dry group has ", zeros_text(round(zeros[["dry"]], 1), fit$options),
-             if (is_weighted(fit$design)) " in effect, once weighted", ", so lambda is poorly determined.")
+             if (is_weighted(fit$design)) " in effect, once weighted",
+             ", so lambda is poorly determined.")
     },
     no_wet_zeros = if (zeros[["wet"]] == 0) {
       paste0("The wet group has no ", zeros_word(fit$options), ", so lambda is 1",
@@ -45,13 +46,12 @@ method_cautions <- function(fit) {
              " or more, so the intervals are not calibrated.")
     },
     separation = if (fit$method == "logistic" && is_separated(fit$tally)) {
-      paste0("Separation: ", if (is_ct(fit$options)) "every wet Ct is below" else "every positive wet level exceeds",
-             " every dry one, so b and tau mean little.")
+      "Separation: each positive in wet is stronger than all in dry, so b and tau mean little."
     },
     boundary = switch(fit$estimate$caution,
       tau_at_bound = paste0("tau has run to its bound, ", signif(fit$parameters[["tau"]], 2),
                             ", so the logistic model suits these data poorly."),
-      slope_at_zero = "The slope b is at its bound, 0: the odds of wet do not rise with the quantity.",
+      slope_at_zero = "The slope b is at its bound, 0: the odds of wet do not rise with the load.",
       slope_at_bound = "The density ratio has become a step, so its slope is unbounded."
     )
   )
@@ -60,7 +60,8 @@ method_cautions <- function(fit) {
 convergence_cautions <- function(fit) {
   c(convergence = if (fit$converged) {
     if (fit$estimate$unconverged > 0) {
-      paste(counted(fit$estimate$unconverged, "replicate"), "did not converge; intervals include them.")
+      paste(counted(fit$estimate$unconverged, "replicate"),
+            "did not converge; intervals include them.")
     }
   } else if (is_bayesian(fit)) {
     paste0("The chains have not converged (", mixing_text(fit), "). ",

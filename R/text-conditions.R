@@ -20,7 +20,9 @@ big_mark <- function() if (has_decimal_comma()) " " else ","
 list_mark <- function() if (has_decimal_comma()) "; " else ", "
 
 # sprintf(), with the user's decimal mark.
-printed_as <- function(format, ...) gsub(".", getOption("OutDec"), sprintf(format, ...), fixed = TRUE)
+printed_as <- function(format, ...) {
+  gsub(".", getOption("OutDec"), sprintf(format, ...), fixed = TRUE)
+}
 
 commas <- function(n) format(n, big.mark = big_mark(), scientific = FALSE, trim = TRUE)
 

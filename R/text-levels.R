@@ -2,7 +2,8 @@
 
 level_labels <- function(levels) {
   plain <- trimws(formatC(signif(levels, 6), format = "fg", digits = 6, big.mark = big_mark()))
-  ifelse(is.na(levels) | levels == 0 | abs(levels) >= 1e-4 & abs(levels) < 1e9, plain, printed_as("%.3g", levels))
+  ifelse(is.na(levels) | levels == 0 | abs(levels) >= 1e-4 & abs(levels) < 1e9, plain,
+         printed_as("%.3g", levels))
 }
 
 # For a crowded axis: 10k for 10,000.

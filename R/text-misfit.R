@@ -20,21 +20,23 @@ misfit_caution <- function(fit, screen, parts, may_be_swapped) {
   is_short <- screen$misfit / max(effects) > limit
   is_reversed <- screen$rank / sqrt(effects[["rank"]]) < lowest
   if (!is_short && !is_reversed) return(NULL)
-  # Ct values with a limit look just like swapped groups, and swapping them gives a wrong number.
-  cause <- if (looks_like_ct(fit)) {
-    paste0("The levels look like Ct values, where less is more. ", ct_advice,
-           " Otherwise, see ?model_check.")
-  } else if (is_short && may_be_swapped && isTRUE(screen$swapped / max(effects) < limit)) {
-    swapped_text(fit)
-  } else if (is_reversed && !is_short) {
-    reversed_text(fit)
-  } else {
-    shortfall_text(fit, screen$shortfall)
-  }
-  c(misfit = paste("The data contradict the model, so the estimate is not to be trusted.", cause))
+  is_swapped <- may_be_swapped && isTRUE(screen$swapped / max(effects) < limit)
+  c(misfit = paste("The data contradict the model, so the estimate is not to be trusted.",
+                   likely_cause(fit, is_short, is_swapped, screen$shortfall)))
 }
 
-ct_advice <- paste("If they are Ct values, use `scale = \"ct\"`, with `lod` for the limit in cycles",
+likely_cause <- function(fit, is_short, is_swapped, shortfall) {
+  # Ct values with a limit look just like swapped groups, and swapping them gives a wrong number.
+  if (looks_like_ct(fit)) {
+    return(paste("The levels look like Ct values, where less is more.", ct_advice,
+                 "Otherwise, see ?model_check."))
+  }
+  if (!is_short) return(reversed_text(fit))
+  if (is_swapped) swapped_text(fit) else shortfall_text(fit, shortfall)
+}
+
+ct_advice <-
+  paste("If they are Ct values, use `scale = \"ct\"`, with `lod` for the limit in cycles",
                    "and `undetected` for the code of a negative.")
 
 looks_like_ct <- function(fit) {
@@ -57,14 +59,16 @@ reversed_text <- function(fit) {
     return(paste("Higher Ct values go with illness. If these are quantities and not Ct values, use",
                  "`scale = \"level\"`."))
   }
-  paste("Lower levels go with illness, as Ct values do.", ct_advice, "If illness lowers the levels,",
+  paste("Lower levels go with illness, as Ct values do.", ct_advice,
+        "If illness lowers the levels,",
         "see `sensitivity_analysis(f, fever_killing = )`.")
 }
 
 shortfall_text <- function(fit, ends) {
   ends <- unique(level_labels(signif(sort(from_levels(ends, fit$options)), 3)))
   paste0("The wet group is short of ", if (is_ct(fit$options)) "Ct values" else "levels",
-         " that the dry group has", if (length(ends) > 0) if (length(ends) > 1) ", from " else ", at ",
+         " that the dry group has",
+         if (length(ends) > 0) if (length(ends) > 1) ", from " else ", at ",
          paste(ends, collapse = " to "), ". Illness may lower the non-cases' levels (see ",
          "`sensitivity_analysis(f, fever_killing = )`), the groups may have had different assays ",
          "(set a common `lod`), or there may be a confounder (use `adjust`).")

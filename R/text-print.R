@@ -39,10 +39,11 @@ reading_lines <- function(f) {
   c(
     dropped_line(f$dropped),
     if (!is.null(f$options$undetected) && !is.null(undetected)) {
-      paste0(counted(undetected, "value"), " read as undetected",
-             if (length(f$options$undetected) > 0) paste0(" (", first_few(shown(f$options$undetected)), ")"))
+      codes <- paste0(" (", first_few(shown(f$options$undetected)), ")")
+      paste0(counted(undetected, "value"), " read as undetected", if (undetected > 0) codes)
     },
-    if (is_ct(f$options)) paste0("Ct scale", if (f$options$lod > 0) paste(":", lod, "or more is undetected")),
+    if (is_ct(f$options)) paste0("Ct scale",
+                                 if (f$options$lod > 0) paste(":", lod, "or more is undetected")),
     if (!is_ct(f$options) && f$options$lod > 0) paste("Levels below", lod, "count as zero"),
     survey_line(fits[[1]]$design$survey),
     if (length(unique(adjustments)) > 1) {
@@ -121,7 +122,9 @@ advice_line <- function(fit) {
 closing_lines <- function(f) {
   fits <- part_fits(f)
   advice <- lapply(fits, advice_line)
-  notes <- lapply(fits, function(fit) paste0(if (has_parts(f)) "" else "Note: ", fit$notes, recycle0 = TRUE))
+  notes <- lapply(fits, function(fit) {
+    paste0(if (has_parts(f)) "" else "Note: ", fit$notes, recycle0 = TRUE)
+  })
   c(
     if (!has_parts(f)) {
       paste("lambda: share of cases in the wet group. p: share",
@@ -160,7 +163,9 @@ print_estimates <- function(f, digits) {
   cells <- estimate_cells(table[table$term == "lambda", ], f, 0.95, digits)
   colnames(cells)[1] <- "lambda"
   calibrated <- vapply(fits, is_calibrated, NA)
-  if (any(calibrated) && !all(vapply(f$fits, is_calibrated, NA))) cells[, 3] <- paste0(cells[, 3], ifelse(calibrated, "*", " "))
+  if (any(calibrated) && !all(vapply(f$fits, is_calibrated, NA))) {
+    cells[, 3] <- paste0(cells[, 3], ifelse(calibrated, "*", " "))
+  }
   print_cells(cbind(sizes, cells, p = decimals(table$estimate[table$term == "p"], digits)),
               names(fits))
   if (length(fits) < length(f$fits)) {

@@ -4,8 +4,13 @@
 decimal_columns <- c("sensitivity", "specificity", "ppv", "npv", "youden", "lambda", "estimate",
                      "std.error")
 
+# The columns before one of these are keys, which name a part.
+first_results <- c("cutoff", "zero_cases", "method", "episodes", "reference", "estimate")
+
 cell_text <- function(values, name, digits) {
-  if (!is.numeric(values)) return(ifelse(is.na(values), "NA", as_text(format(values, justify = "none", trim = TRUE))))
+  if (!is.numeric(values)) {
+    return(ifelse(is.na(values), "NA", as_text(format(values, justify = "none", trim = TRUE))))
+  }
   if (name %in% decimal_columns) decimals(values, digits) else level_labels(values)
 }
 
@@ -18,13 +23,17 @@ rate_digits <- function(table, digits) {
 # Up to two more digits, if an interval would otherwise look to have no width.
 telling_digits <- function(lower, upper, digits) {
   if (!is.numeric(lower) || !is.numeric(upper)) return(digits)
-  hides <- function(digits) any(upper - lower > 1e-9 & round(lower, digits) == round(upper, digits), na.rm = TRUE)
+  hides <- function(digits) {
+    any(upper - lower > 1e-9 & round(lower, digits) == round(upper, digits), na.rm = TRUE)
+  }
   digits + hides(digits) + hides(digits + 1)
 }
 
 # For each column but the ends of intervals: its `values` and, if it has them, its `intervals`.
 table_cells <- function(table, digits) {
-  ends_of <- function(name) if (name == "estimate") c("conf.low", "conf.high") else end_columns(name)
+  ends_of <- function(name) {
+    if (name == "estimate") c("conf.low", "conf.high") else end_columns(name)
+  }
   has_ends <- vapply(names(table), function(name) all(ends_of(name) %in% names(table)), NA)
   shown <- setdiff(names(table), unlist(lapply(names(table)[has_ends], ends_of)))
   lapply(stats::setNames(shown, shown), function(name) {
@@ -38,7 +47,8 @@ table_cells <- function(table, digits) {
     if (!has_ends[[name]] || all(is.na(table[[ends[1]]]))) return(list(values = text(name)))
     joint <- if (any(table[[ends[1]]] < 0, na.rm = TRUE)) " to " else "-"
     list(values = text(name),
-         intervals = ifelse(is.na(table[[ends[1]]]), "", paste0(text(ends[1]), joint, text(ends[2]))))
+         intervals = ifelse(is.na(table[[ends[1]]]), "",
+                            paste0(text(ends[1]), joint, text(ends[2]))))
   })
 }
 
@@ -50,12 +60,14 @@ aligned <- function(columns) {
 beside_lines <- function(cells) {
   aligned(Map(function(cell, name) {
     has_interval <- nzchar(cell$intervals %||% "")
-    c(name, paste0(cell$values, ifelse(has_interval, paste0(" (", cell$intervals, ")"), ""), recycle0 = TRUE))
+    c(name, paste0(cell$values, ifelse(has_interval, paste0(" (", cell$intervals, ")"), ""),
+                   recycle0 = TRUE))
   }, cells, names(cells)))
 }
 
 beneath_lines <- function(cells) {
-  aligned(Map(function(cell, name) c(name, rbind(cell$values, cell$intervals %||% "")), cells, names(cells)))
+  aligned(Map(function(cell, name) c(name, rbind(cell$values, cell$intervals %||% "")), cells,
+              names(cells)))
 }
 
 # The first layout that fits the console. The last puts each part's label on a line of its own.
@@ -78,11 +90,12 @@ table_lines <- function(table, digits, first_result) {
 print_results <- function(x, digits) {
   digits <- check_digits(digits)
   table <- as.data.frame(x)
-  first_result <- c(intersect(names(table), c("cutoff", "zero_cases", "method", "episodes", "reference", "estimate")), names(table))[1]
+  first_result <- c(intersect(names(table), first_results), names(table))[1]
   if (length(table) == 0 || anyDuplicated(names(table))) return(print(table))
   most <- max(1, getOption("max.print") %/% length(table))
   say(attr(x, "title") %||% attr(x, "quantity"))
   writeLines(table_lines(utils::head(table, most), digits, first_result))
-  say(if (nrow(table) > most) paste("And", counted(nrow(table) - most, "more row")), attr(x, "notes"))
+  say(if (nrow(table) > most) paste("And", counted(nrow(table) - most, "more row")),
+      attr(x, "notes"))
   invisible(x)
 }

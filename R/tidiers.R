@@ -99,7 +99,8 @@ augment.compmix <- function(x, data = NULL, newdata = NULL, interval = "none", c
 spread_markers <- function(columns, markers) {
   wide <- lapply(columns, matrix, ncol = length(markers))
   do.call(c, lapply(seq_along(markers), function(j) {
-    stats::setNames(lapply(wide, function(values) values[, j]), paste0(names(columns), "_", markers[j]))
+    stats::setNames(lapply(wide, function(values) values[, j]),
+                    paste0(names(columns), "_", markers[j]))
   }))
 }
 
@@ -121,7 +122,8 @@ fitted_frame <- function(f) {
   source <- f$source
   if (is.null(source$formula)) {
     wet <- as_column(source$vectors$wet, "wet")
-    return(list2DF(list(level = if (is.null(f$options$undetected)) as_numbers(wet, "wet") else wet)))
+    if (is.null(f$options$undetected)) wet <- as_numbers(wet, "wet")
+    return(list2DF(list(level = wet)))
   }
   if (is.null(source$size)) abort("strata", "Augment the whole fit, or give `newdata`.")
   columns <- c(source_columns(source, "level"), source_columns(source, "group"))

@@ -9,7 +9,8 @@
 #'
 #' @format A list of two data frames:
 #' \describe{
-#'   \item{children}{A row for each `child`, with its `arm` and the `years` for which it was followed.}
+#'   \item{children}{A row for each `child`, with its `arm` and the `years` for which it was
+#'     followed.}
 #'   \item{visits}{A row for each visit: the `child`, its `arm`, whether it had `fever`, and the
 #'     `level` of parasites per microlitre.}
 #' }

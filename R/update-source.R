@@ -10,7 +10,9 @@ unchanged_terms <- function(source, formula, arguments) {
 
 source_anew <- function(source, formula, arguments, data, caller) {
   reader <- new_reader(data_columns(data), caller)
-  again <- function(terms) replace(terms, seq_along(terms), lapply(terms, read_again, reader, caller))
+  again <- function(terms) {
+    replace(terms, seq_along(terms), lapply(terms, read_again, reader, caller))
+  }
   kept <- lapply(unchanged_terms(source, formula, arguments), again)
   read_source(formula %||% source$formula, data, arguments, kept, reader)
 }
@@ -47,7 +49,11 @@ fitted_data_at <- function(place, data_expr, source) {
   if (is.null(reader)) return(NULL)
   is_same <- function(name) {
     origin <- source$outside[[name]]
-    now <- if (is.null(origin)) reader$data[[name]] else attempt(eval(origin, reader$scope %||% place))
+    now <- if (is.null(origin)) {
+      reader$data[[name]]
+    } else {
+      attempt(eval(origin, reader$scope %||% place))
+    }
     # A vector of the caller's that has gone says nothing about the data.
     is.null(now) && !is.null(origin) || same_values(now, source$columns[[name]])
   }

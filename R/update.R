@@ -29,12 +29,7 @@ update.compmix <- function(object, formula., ..., evaluate = TRUE) { # nolint: o
   caller <- parent.frame()
   changes <- named_changes(rlang::enquos(...), object$source)
   formula <- if (!missing(formula.)) changed_formula(object$source$formula, formula.)
-  values <- lapply(changes[setdiff(names(changes), term_arguments)], rlang::eval_tidy)
-  if (!is.null(values$method)) {
-    dropped <- method_arguments[!names(method_arguments) %in% values$method]
-    values[setdiff(dropped, names(values))] <- list(NULL)
-  }
-  if ("along" %in% names(changes)) values[setdiff(c("at", "bandwidth"), names(values))] <- list(NULL)
+  values <- changed_values(changes)
   call <- changed_call(object, formula, changes, names(Filter(is.null, values)))
   if (!check_flag(evaluate, "evaluate")) return(call)
   if (length(changes) == 0 && is.null(formula)) return(eval(call, caller))
@@ -44,7 +39,8 @@ update.compmix <- function(object, formula., ..., evaluate = TRUE) { # nolint: o
   threads <- threads %||% getOption("compmix.threads")
   options <- changed_options(object, values)
   if (is.null(object$source$formula)) {
-    vectors <- utils::modifyList(object$source$vectors, values[intersect(names(values), c("dry", "wet"))])
+    vectors <- utils::modifyList(object$source$vectors,
+                                 values[intersect(names(values), c("dry", "wet"))])
     return(fit_vectors(vectors$dry, vectors$wet, options, call, threads))
   }
   terms <- changes[intersect(term_arguments, names(changes))]
@@ -58,13 +54,24 @@ update.compmix <- function(object, formula., ..., evaluate = TRUE) { # nolint: o
 
 # The changes under the full names of fit()'s arguments.
 named_changes <- function(changes, source) {
-  if (!all(nzchar(names(changes)))) abort("argument", "Every change given to `update()` must be named.")
+  if (!all(nzchar(names(changes)))) {
+    abort("argument", "Every change given to `update()` must be named.")
+  }
   known <- names(formals(if (is.null(source$formula)) fit.default else fit.formula))
   short <- pmatch(names(changes), known[seq_len(match("...", known) - 1)])
   names(changes) <- ifelse(names(changes) %in% known | is.na(short), names(changes), known[short])
   if (is.null(source$formula)) check_needs_no_formula(names(changes))
   refuse_unknown(setdiff(names(changes), known), setdiff(known, "..."))
   changes
+}
+
+# The values of the changes that are not terms. What belongs to a changed argument goes with it.
+changed_values <- function(changes) {
+  values <- lapply(changes[setdiff(names(changes), term_arguments)], rlang::eval_tidy)
+  foreign <- method_arguments[!names(method_arguments) %in% values$method]
+  going <- c(if ("method" %in% names(values)) foreign,
+             if ("along" %in% names(changes)) c("at", "bandwidth"))
+  replace(values, setdiff(going, names(values)), list(NULL))
 }
 
 changed_formula <- function(old, new) {

@@ -18,13 +18,15 @@ trial <- function(size, efficacy, changes_carriage) {
   # The two scores are each child's own, apart from its proneness.
   level <- ifelse(kind == 1, densities$q2(runif(length(child))),
                   levels_from(0, 1 / (1 + odds), correlated(child, 0.3), densities))
-  list(children = children, visits = data.frame(child, arm = children$arm[child], fever = kind < 3, level))
+  visits <- data.frame(child, arm = children$arm[child], fever = kind < 3, level)
+  list(children = children, visits = visits)
 }
 
-settings <- expand.grid(efficacy = c(0, 0.3, 0.6), changes_carriage = c(FALSE, TRUE), size = c(200, 1000))
+settings <- expand.grid(efficacy = c(0, 0.3, 0.6), changes_carriage = c(FALSE, TRUE),
+                        size = c(200, 1000))
 report_rows("burden", settings, function(index) {
   setting <- settings[index, ]
-  results <- across(if (setting$size == 200) 300 else 200, 5000 + index, function(i) {
+  results <- across(300, 5100 + index, function(i) {
     data <- do.call(trial, setting)
     # Densities are counted to two figures, as they are by microscopy.
     f <- fit(signif(level, 2) ~ fever, data$visits, by = "arm", cluster = "child", boot = 200)

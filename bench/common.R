@@ -88,7 +88,9 @@ peak_memory <- function(data, job) {
 # Rows of a table of ratios.
 row <- function(work, ratio, target, detail) data.frame(work, ratio, target, detail)
 pair_of <- function(values, unit) paste(paste(signif(values, 3), unit), collapse = " / ")
-times <- function(work, pair, target) row(work, pair[[1]] / pair[[2]], target, pair_of(1000 * pair, "ms"))
+times <- function(work, pair, target) {
+  row(work, pair[[1]] / pair[[2]], target, pair_of(1000 * pair, "ms"))
+}
 megabytes <- function(bytes) pair_of(bytes / 1e6, "MB")
 
 # A simulated cohort in random order, with ten visits a child and text for its groups. Levels are
@@ -98,6 +100,8 @@ cohort <- function(size, sites = 1, step = 1 / 55) {
   level <- unlist(rcompmix(size / 2, size / 2, 0.5, 0.4), use.names = FALSE)
   order <- sample(size)
   data.frame(level = if (step > 0) ceiling(level[order] / step) else level[order],
-             season = c("dry", "wet")[1 + (order > size / 2)], child = sample(size / 10, size, TRUE),
-             site = sample(sites, size, TRUE), age = sample(6:59, size, TRUE), sex = runif(size) < 0.5)
+             season = c("dry", "wet")[1 + (order > size / 2)],
+             child = sample(size / 10, size, TRUE),
+             site = sample(sites, size, TRUE), age = sample(6:59, size, TRUE),
+             sex = runif(size) < 0.5)
 }

@@ -46,7 +46,8 @@ derived_setting <- function(lambda, size, clustered, sets, seed, scenario, boot)
   })
   results[!is.finite(results)] <- NA
   means <- matrix(colMeans(results, na.rm = TRUE), ncol = 4,
-                  dimnames = list(NULL, c("cover", "width", "cover.percentile", "width.percentile")))
+                  dimnames = list(NULL,
+                                  c("cover", "width", "cover.percentile", "width.percentile")))
   data.frame(lambda, size, clustered, quantity = sub("[0-9]$", "", names(truth$values)),
              level = c(rep(1:5, 5), NA, NA), means)
 }

@@ -29,7 +29,8 @@ band_covers <- function(f, x, scenario) {
 }
 
 lambda_measures <- function(f, truth) {
-  ends <- list(default = confint(f, "lambda"), percentile = confint(f, "lambda", type = "percentile"))
+  ends <- list(default = confint(f, "lambda"),
+               percentile = confint(f, "lambda", type = "percentile"))
   c(calibrated = compmix:::is_calibrated(f), bias = coef(f)[[1]] - truth,
     cover = vapply(ends, covers, NA, truth), width = vapply(ends, function(x) x[2] - x[1], 0))
 }
@@ -47,7 +48,8 @@ one_setting <- function(index) {
 }
 report_rows("coverage", settings, one_setting)
 
-designs <- expand.grid(lambda = c(0, 0.1, 0.5, 0.9), design = names(studies), stringsAsFactors = FALSE)
+designs <- expand.grid(lambda = c(0, 0.1, 0.5, 0.9), design = names(studies),
+                       stringsAsFactors = FALSE)
 one_design <- function(index) {
   setting <- designs[index, ]
   results <- across(sets, 2100 + index, function(i) {
@@ -60,7 +62,8 @@ report_rows("designs", designs, one_design)
 
 derived <- expand.grid(lambda = c(0.1, 0.25, 0.5), clustered = c(FALSE, TRUE), size = c(150, 1000))
 report_rows("derived", derived, function(index) {
-  with(derived[index, ], derived_setting(lambda, size, clustered, sets, 2200 + index, densities, boot))
+  with(derived[index, ], derived_setting(lambda, size, clustered, sets, 2200 + index, densities,
+                                         boot))
 })
 
 confounded <- data.frame(design = rep(c("adjusted", "matched"), c(6, 1)),
@@ -70,9 +73,11 @@ confounded <- data.frame(design = rep(c("adjusted", "matched"), c(6, 1)),
 one_confounded <- function(index) {
   setting <- confounded[index, ]
   results <- across(300, 2300 + index, function(i) {
-    study <- with(setting, {
-      if (design == "matched") matched_study(lambda, size) else confounded_study(lambda, size, strength = strength)
-    })
+    study <- if (setting$design == "matched") {
+      matched_study(setting$lambda, setting$size)
+    } else {
+      confounded_study(setting$lambda, setting$size, strength = setting$strength)
+    }
     crude <- fit_study(study["data"], boot = 0)
     c(crude = coef(crude)[[1]] - setting$lambda,
       lambda_measures(fit_study(study, boot = boot), setting$lambda))

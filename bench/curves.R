@@ -4,7 +4,8 @@
 source("bench/common.R")
 source("bench/designs.R")
 
-shapes <- list(flat = function(age) 0.4 + 0 * age, falling = function(age) 0.1 + 0.7 * exp(-age / 4),
+shapes <- list(flat = function(age) 0.4 + 0 * age,
+               falling = function(age) 0.1 + 0.7 * exp(-age / 4),
                humped = function(age) 0.1 + 0.5 * exp(-((age - 4) / 2.5)^2))
 
 # Ages run from 0 to 10, and carriage rises with age. Skewed ages are mostly young.
@@ -17,18 +18,21 @@ aged_study <- function(shape, size, skewed, scenario = densities) {
 
 # The errors of the curve and of the bands, both at the curve's values.
 curve_errors <- function(shape, study, ...) {
-  curve <- subset(tidy(fit_study(study, along = "age", ...), conf.int = TRUE), term == "lambda")
+  curve <- tidy(fit_study(study, along = "age", ...), conf.int = TRUE)
+  curve <- curve[curve$term == "lambda", ]
   study$data$band <- findInterval(study$data$age, 1:3 * 2.5)
   bands <- coef(fit_study(study, by = "band", boot = 0))[, "lambda"]
   truth <- shape(curve$age)
   is_inner <- seq_along(truth) %in% 3:(length(truth) - 2)
   error <- curve$estimate - truth
   c(curve = mean(error^2), bands = mean((bands[findInterval(curve$age, 1:3 * 2.5) + 1] - truth)^2),
-    first_bias = error[1], cover = mean((curve$conf.low <= truth & truth <= curve$conf.high)[is_inner]))
+    first_bias = error[1],
+    cover = mean((curve$conf.low <= truth & truth <= curve$conf.high)[is_inner]))
 }
 
 settings <- rbind(
-  expand.grid(shape = names(shapes), size = c(1000, 5000), skewed = FALSE, stringsAsFactors = FALSE),
+  expand.grid(shape = names(shapes), size = c(1000, 5000), skewed = FALSE,
+              stringsAsFactors = FALSE),
   data.frame(shape = c("falling", "humped"), size = 1000, skewed = TRUE)
 )
 report_rows("curves", settings, function(index) {

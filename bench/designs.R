@@ -10,7 +10,9 @@ levels_from <- function(lambda, p, score, scenario) {
 
 # Scores that share `correlation` of their variance within each `unit`.
 correlated <- function(unit, correlation) {
-  function() sqrt(correlation) * rnorm(max(unit))[unit] + sqrt(1 - correlation) * rnorm(length(unit))
+  function() {
+    sqrt(correlation) * rnorm(max(unit))[unit] + sqrt(1 - correlation) * rnorm(length(unit))
+  }
 }
 
 log_normal <- function(mean1, sd1, mean2, sd2) {

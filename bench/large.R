@@ -3,11 +3,13 @@
 source("bench/common.R")
 source("tests/testthat/helper-long-jobs.R")
 
-large_fit <- quote(compmix::fit(level ~ season, data, cluster = child, by = site, boot = 200, seed = 1,
+large_fit <- quote(compmix::fit(level ~ season, data, cluster = child, by = site, boot = 200,
+                                seed = 1,
                                 adjust = ~ splines::ns(age, 3) + sex, threads = 2))
 run <- function(size) {
   timing <- tempfile()
-  bytes <- peak_memory(list(data = cohort(size, 10), call = large_fit, timing = timing), function(x) {
+  bytes <- peak_memory(list(data = cohort(size, 10), call = large_fit, timing = timing),
+                       function(x) {
     saveRDS(system.time(eval(x$call, x, globalenv()))[["elapsed"]], x$timing)
   })
   c(seconds = readRDS(timing), bytes = bytes)
@@ -21,8 +23,10 @@ stopifnot(vapply(stops, function(stop) stop$ending == "interrupted" && stop$usab
 seconds <- vapply(stops, function(stop) stop$seconds, 0)
 
 report(name = "large", rbind(
-  row("Ten strata with clusters and adjust, time: 10^7 rows / 10^6", runs[1, 1] / runs[1, 2], "at most 12",
+  row("Ten strata with clusters and adjust, time: 10^7 rows / 10^6", runs[1, 1] / runs[1, 2],
+      "at most 12",
       pair_of(runs[1, ], "s")),
   row("The same, peak memory", runs[2, 1] / runs[2, 2], "at most 12", megabytes(runs[2, ])),
-  row("The same, seconds to stop: the slowest of four interrupts", max(seconds), "at most 1", pair_of(seconds, "s"))
+  row("The same, seconds to stop: the slowest of four interrupts", max(seconds), "at most 1",
+      pair_of(seconds, "s"))
 ))

@@ -17,7 +17,18 @@ fits <- list(
   clusters = update(plain, cluster = child),
   weights = update(plain, weights = age),
   strata = update(plain, by = age < 24, cluster = child),
-  vectors = fit(c(rep(0, 9), 1:9, NA), c(rep(0, 5), 3:20), boot = 40, seed = 1)
+  vectors = fit(c(rep(0, 9), 1:9, NA), c(rep(0, 5), 3:20), boot = 40, seed = 1),
+  summarised = update(plain, level / 40 ~ ., by = age > median(age), interval = "percentile"),
+  adjusted = update(plain, adjust = ~ splines::ns(age, 2), cluster = child),
+  curves = update(plain, along = age, at = c(15, 25), bandwidth = 20, by = child %% 2,
+                  subset = NULL),
+  survey = update(plain,
+                  data = survey::svydesign(~child, weights = ~age, data = compmix::malaria_sim)),
+  panel = fit(cbind(rotavirus, shigella) ~ diarrhoea, compmix::stool_sim, subset = child <= 120,
+              scale = "ct", lod = 35, undetected = "Undetermined", cluster = child,
+              adjust = ~ age + rotavirus, boot = 40, seed = 1)
 )
 dir.create(dirname(file), showWarnings = FALSE)
-saveRDS(list(fits = fits, answers = lapply(fits, saved_answers)), file, compress = "xz")
+saveRDS(list(fits = fits, answers = lapply(fits, saved_answers),
+             later = lapply(fits, later_answers)),
+        file, compress = "xz")

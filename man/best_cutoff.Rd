@@ -10,22 +10,24 @@ best_cutoff(f, specificity = NULL, inclusive = TRUE, level = 0.95, ...)
 roc_area(f, level = 0.95, ...)
 }
 \arguments{
-\item{f}{A \code{compmix} object or a stratified fit.}
+\item{f}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{specificity}{A number from 0 to 1 that the specificity must reach, or \code{NULL} for Youden's
 index.}
 
-\item{inclusive}{\code{TRUE} if a case is \code{level >= cutoff}, and \code{FALSE} if it is \code{level > cutoff}.}
+\item{inclusive}{\code{TRUE} if a case is \code{level >= cutoff}, and \code{FALSE} if it is \code{level > cutoff};
+on the Ct scale, \code{ct <= cutoff} and \code{ct < cutoff}.}
 
 \item{level}{A number between 0 and 1, the confidence level.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A data frame with one row, or one for each stratum. For \code{best_cutoff()} it has the
+A data frame with one row, or one for each part. For \code{best_cutoff()} it has the
 columns of \code{\link[=cutoffs]{cutoffs()}}, with \code{cutoff_lower}, \code{cutoff_upper} and \code{youden}. The cut-off is \code{Inf}
 if no observed level is specific enough, and Youden's is \code{NA} if lambda is 0. For \code{roc_area()}
-it has \code{auc}, \code{auc_lower} and \code{auc_upper}.
+it has \code{auc}, \code{auc_lower} and \code{auc_upper}. With \code{along}, \code{plot()} draws the cut-off as a curve.
+On the Ct scale, read highest for lowest, and 0 for \code{Inf}.
 }
 \description{
 \code{best_cutoff()} finds the lowest cut-off that maximises Youden's index (sensitivity plus

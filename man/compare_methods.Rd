@@ -23,11 +23,10 @@ compare_methods(
 autoplot.compmix_comparison(object, ...)
 }
 \arguments{
-\item{f}{A \code{compmix} object.}
+\item{f}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{methods}{A character vector of methods. The default is the fit's own, and all others but
-\code{"empirical"}. For a fit with clusters it also leaves out \code{"latent_class"}, which cannot use
-them.}
+\code{"empirical"}. It also leaves out \code{"latent_class"} if that cannot take the fit's design.}
 
 \item{level}{A number between 0 and 1, the confidence level.}
 

@@ -61,7 +61,21 @@ to ten classes, of about 20 or more each. The estimate depends on the classes.
 The estimate is the posterior mean over all sweeps (see \code{\link[=compmix_control]{compmix_control()}}). \code{boot} evenly
 spaced draws stand in for bootstrap replicates, so intervals are credible intervals. It warns
 when the split R-hat of lambda or p is above 1.01, or the effective sample size is below 400.
-Within a class, F1 and F2 follow the pooled observations. It does not take \code{cluster}.
+Within a class, F1 and F2 follow the pooled observations. It takes no design that
+weights or clusters the rows.
+}
+
+\section{On the Ct scale}{
+
+A cycle halves the quantity. The first three methods use only the order of the levels. The
+others:
+\itemize{
+\item \code{"logistic"} takes \eqn{x} as \eqn{2^{-Ct}}, so its term is \eqn{b 2^{\tau (scale - Ct)}}, with
+the lowest dry Ct as the scale.
+\item \code{"density_ratio"} is linear in the Ct, which is the same model as in the log level. A
+\code{transform} is applied to the Ct.
+\item \code{"latent_class"} takes \code{breaks} in Ct, and the odds of a case rise as the Ct falls.
+}
 }
 
 \section{Samples on the boundary}{

@@ -47,7 +47,8 @@ probability of a case in each latent class; otherwise \code{NULL}. See \link{com
 \item{\code{diagnostics}}{For \code{"latent_class"}, a data frame of \code{term}, \code{r_hat} and \code{ess}.}
 \item{\code{dropped}}{The number of rows dropped for missing values.}
 \item{\code{notes}}{The text of the warnings that the fit gave.}
-\item{\code{format}}{The version of this layout.}
+\item{\code{format}}{The version of this layout. An older one is brought up to date when it is
+used.}
 }
 F1 and F2 come from \code{\link[=predict.compmix]{predict.compmix()}}. There is no \code{logLik} method: \eqn{l_M} is a sum of
 dependent likelihoods, so AIC and chi-squared tests on it would mislead. See \code{\link[=mixture_test]{mixture_test()}}.

@@ -4,7 +4,7 @@
 \alias{compmix-strata}
 \alias{plot.compmix_strata}
 \alias{autoplot.compmix_strata}
-\title{A fit for each stratum}
+\title{A fit with many parts}
 \usage{
 \method{plot}{compmix_strata}(x, level = 0.95, ..., which = NULL)
 
@@ -16,12 +16,17 @@ autoplot.compmix_strata(object, level = 0.95, ..., which = NULL)
 \item{level}{A number between 0 and 1, the confidence level.}
 
 \item{...}{For \code{plot()}, graphical parameters. Must be empty for \code{autoplot()}.}
+
+\item{which}{\code{NULL}, or a character vector of the panels of \code{\link[=plot.compmix]{plot.compmix()}} to draw for each
+part.}
 }
 \value{
-\code{plot()} draws a forest plot and returns \code{x} invisibly. \code{autoplot()} gives a ggplot.
+\code{plot()} draws a forest plot, ordered by lambda for markers; or with \code{along}, curves with
+pointwise bands. It returns \code{x} invisibly. \code{autoplot()} gives a ggplot.
 }
 \description{
-With \code{by}, \code{\link[=fit]{fit()}} fits each stratum on its own, and pools nothing. Each is a \emph{part} of the fit.
+\code{\link[=fit]{fit()}} fits a \emph{part} for each stratum of \code{by}, each marker of \code{cbind()} and each window of
+\code{along}, and for each combination of those. It pools nothing.
 A part that cannot be fitted is named with its reason, in a warning and by \code{print()}. It is \code{NA}
 in \code{coef()}, \code{confint()} and \code{tidy()}, and has no rows in other tables.
 }
@@ -34,7 +39,8 @@ for each part and parameter, and \code{summary()} gives a list of each part's su
 
 \code{fits} is a named list of \link[=compmix-object]{compmix objects}, one for each part that was fitted.
 \code{failed} is a named character vector of the reasons for the others. \code{strata} is a data frame of
-each \code{stratum}'s name and its values of the \code{by} variables. \code{method}, \code{boot}, \code{seed}, \code{call},
+the columns that name each part: its \code{stratum} and its values of the \code{by} variables, its
+\code{marker}, and its value of \code{along}, under that variable's name. \code{method}, \code{boot}, \code{seed}, \code{call},
 \code{dropped} and \code{format} are as in a single fit.
 }
 

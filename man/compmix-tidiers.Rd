@@ -22,19 +22,20 @@
 )
 }
 \arguments{
-\item{x}{A \code{compmix} object or a stratified fit.}
+\item{x}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{conf.int}{\code{TRUE} to add \code{conf.low} and \code{conf.high}.}
 
 \item{conf.level}{A number between 0 and 1, the confidence level.}
 
-\item{conf.method}{A string: \code{"percentile"}, or \code{"calibrated"} to use that interval for lambda.}
+\item{conf.method}{\code{NULL} for the fit's own kind of interval, or a string as in
+\code{\link[=confint.compmix]{confint.compmix()}}.}
 
 \item{...}{Ignored, since other packages pass arguments of their own; but a near miss of a name
 above is an error.}
 
-\item{data}{The data frame that was fitted, whole and in its order. The default has only its
-level and group; after \code{fit(dry, wet)}, it has a row for each value of \code{wet}.}
+\item{data}{The data frame that was fitted, whole and in its order, which is checked. The default
+has only its level and group; after \code{fit(dry, wet)}, it has a row for each value of \code{wet}.}
 
 \item{newdata}{A data frame of other rows to use in place of \code{data}. Each is taken to be wet.}
 
@@ -47,15 +48,17 @@ A tibble, or a data frame if tibble is not installed.
 \itemize{
 \item \code{tidy()}: \code{term}, \code{estimate} and \code{std.error}, for lambda and p.
 \item \code{glance()}: one row of \code{method}, \code{nobs}, \code{n_dry}, \code{n_wet}, \code{zeros_dry}, \code{zeros_wet}, \code{dropped},
-\code{loglik}, \code{converged}, \code{iterations}, \code{boot} and \code{boot_failed}.
+\code{loglik}, \code{converged}, \code{iterations}, \code{boot} and \code{boot_failed}; and with \code{along}, \code{bandwidth}.
 \item \code{augment()}: every row of the data, with \code{.fitted}, the probability that it is a case. That is
-\code{NA} in dry rows, and in rows that the fit did not use.
+\code{NA} in dry rows, and in rows that the fit did not use. A panel has \verb{.fitted_<marker>} for each
+marker.
 }
 
-For a stratified fit, \code{tidy()} and \code{glance()} start with the columns that name the stratum.
+For a fit with \link[=compmix-strata]{many parts}, \code{tidy()} and \code{glance()} start with the columns that
+name the part.
 }
 \description{
-Methods for broom's three verbs, for single and stratified fits.
+Methods for broom's three verbs, which also let \code{mice::pool()} combine fits.
 }
 \examples{
 f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data

@@ -7,24 +7,38 @@
 \method{confint}{compmix}(object, parm, level = 0.95, type = NULL, ...)
 }
 \arguments{
-\item{object}{A \code{compmix} object.}
+\item{object}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{parm}{A character or numeric vector that picks from \code{"lambda"} and \code{"p"}.}
 
 \item{level}{A number between 0 and 1, the confidence level.}
 
-\item{type}{A string, \code{"percentile"} or \code{"calibrated"}. For the latent-class method the
-percentiles are those of the posterior, and make a credible interval.}
+\item{type}{\code{NULL} for the fit's own kind, or a string: \code{"percentile"}, or \code{"calibrated"}, which
+is for lambda alone. For the latent-class method the percentiles are those of the posterior,
+and make a credible interval.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A matrix with a row for each parameter, and its two ends as columns.
+A matrix with a row for each parameter of each part, and its two ends as columns.
 }
 \description{
 The percentile interval is the paper's. The calibrated interval keeps its coverage where that one
 does not: when lambda is small, or zeros are few. \code{vignette("validation")} measures both.
 }
+\section{Which kind a fit has}{
+
+By default, \code{\link[=fit]{fit()}} calibrates unless lambda is more than 7 standard errors of the binomial
+estimator above 0 (12 with clusters or weights), and each group has 30 zeros in effect. Each part
+decides for itself, \code{print()} says which, and tables, tidiers and plots follow. Past that point
+the percentile interval can still fall a few points short, so give \code{interval = "calibrated"} if
+a decision rests on an end.
+
+Calibration needs the multinomial method, and \code{boot} of 39 or more for a 95\% interval. Without
+those the fit has the percentile interval, and \code{print()} says if that is doubtful.
+\code{interval = "percentile"} gives plain percentiles for everything, with none of what follows.
+}
+
 \section{The calibrated interval}{
 
 It holds the values of lambda that a test would not reject. The statistic is the drop in
@@ -34,9 +48,26 @@ lambda held there. Those are drawn at up to three values on each side of the est
 p-values are interpolated. Each has \code{boot} samples, or 1,000 if \code{boot} is 0; a sample with no
 zeros is left out. Each end has half the error rate, except at 0, where only one side can err.
 
+With clusters or weights, the sample is first shrunk by its design effect, and nothing is
+permuted. That effect is the variance of the groups' contrasts at zero and at low levels over the
+fit's own resamples, against that in independent samples. For such rows, and past 1,000 distinct
+levels, null samples are drawn on 60 classes of levels.
+
 The interval follows from the fit's seed, contains the estimate, and grows with \code{level}. It
-includes 0 exactly when \code{\link[=mixture_test]{mixture_test()}} does not reject at \code{1 - level}. It is for lambda only,
-needs the multinomial method, and refuses a fit with clusters.
+includes 0 exactly when \code{\link[=mixture_test]{mixture_test()}} does not reject at \code{1 - level}. p keeps its percentile
+interval.
+}
+
+\section{What follows from lambda}{
+
+In a calibrated fit, the replicates' values of lambda are moved, in their order, to span the
+calibrated interval, and each resample is fitted again with lambda held there. That gives the
+intervals for cut-offs, curves, the ROC area, differences and rates.
+
+Resamples cannot show the uncertainty of a share that few observations lie beyond, such as the
+specificity of a strict cut-off. With fewer than five, its interval takes in Wilson's score
+interval at the effective size, and the predictive values follow. So no interval has zero width
+unless the model fixes the value.
 }
 
 \examples{
@@ -44,5 +75,5 @@ set.seed(1)
 x <- rcompmix(100, 100, lambda = 0.1, p = 0.4)
 f <- fit(x$dry, x$wet)
 confint(f)
-confint(f, type = "calibrated")
+confint(f, type = "percentile")
 }

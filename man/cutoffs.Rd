@@ -22,30 +22,33 @@ cutoffs(f, at = NULL, inclusive = TRUE, level = 0.95, ...)
 
 \item{...}{For \code{plot()}, graphical parameters. Ignored by \code{print()}, and otherwise must be empty.}
 
-\item{f}{A \code{compmix} object or a stratified fit.}
+\item{f}{A result of \code{\link[=fit]{fit()}}.}
 
 \item{at}{A numeric vector of cut-offs. The default is round numbers across the observed levels,
 or those levels themselves if there are at most 12.}
 
-\item{inclusive}{\code{TRUE} if a case is \code{level >= cutoff}, and \code{FALSE} if it is \code{level > cutoff}.}
+\item{inclusive}{\code{TRUE} if a case is \code{level >= cutoff}, and \code{FALSE} if it is \code{level > cutoff};
+on the Ct scale, \code{ct <= cutoff} and \code{ct < cutoff}.}
 
 \item{level}{A number between 0 and 1, the confidence level.}
 }
 \value{
 A data frame of \code{cutoff}, \code{sensitivity}, \code{specificity}, \code{ppv} and \code{npv}, with \verb{_lower}
-and \verb{_upper} columns for each measure (\code{NA} if \code{boot} was 0). For a stratified fit, the columns
-that name the stratum come first. Its class, \code{compmix_cutoffs}, prints each interval beside its
-estimate, and plots the sensitivity and specificity.
+and \verb{_upper} columns for each measure (\code{NA} if \code{boot} was 0). The columns that name a part
+come first. Its class, \code{compmix_cutoffs}, prints each interval beside or under its estimate,
+and plots the sensitivity and specificity.
 }
 \description{
 How well does "a wet observation with a level of at least the cut-off" pick out the true cases?
+On the Ct scale it is a Ct of at most the cut-off, and an undetected result is never a case.
 All four measures follow from the fitted lambda, p, F1 and F2. The predictive values hold for a
 group with the wet group's share of cases.
 }
 \details{
 A measure is \code{NA} where it is undefined: sensitivity when lambda is 0, PPV when nobody passes the
 cut-off, and NPV when everybody does. Replicates in which it is undefined are left out of its
-interval. All the cut-offs share one pass over the resamples.
+interval. All the cut-offs share one pass over the resamples. \code{\link[=confint.compmix]{confint.compmix()}} says how the
+intervals are made.
 }
 \examples{
 f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data

@@ -17,8 +17,8 @@ expression such as \code{days / 365.25}.}
 
 \item{reference}{The stratum that the others are compared with, such as the placebo arm.}
 
-\item{cutoff}{A number, or \code{NULL}. A case is a positive level of at least this, or a Ct of at most
-this.}
+\item{cutoff}{A number, or \code{NULL}. A case is a positive level of at least this, or a Ct of at
+most this.}
 
 \item{level}{A number between 0 and 1, the confidence level.}
 

@@ -54,17 +54,18 @@ fit(dry, ...)
 )
 }
 \arguments{
-\item{formula}{A formula, \code{level ~ group}.}
+\item{formula}{A formula: \code{level ~ group}, or \code{cbind(a, b, c) ~ group} for several markers.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame, or a design from the survey package.}
 
 \item{wet}{A numeric vector, the levels of the mixed group. With a formula: the single value of
 the group column that marks the mixed group, needed only if it is not understood.}
 
 \item{weights}{A vector of whole numbers: how often each row occurred. The fit is that of the
-expanded data. Survey weights are not supported.}
+expanded data. For sampling weights, pass a survey design as \code{data}.}
 
-\item{cluster}{A vector that names each row's child or household.}
+\item{cluster}{A vector that names each row's child, household or matched set. \code{~ village:house}
+is each combination, and \code{~ village / house} draws whole villages.}
 
 \item{by}{A vector, or several as in \code{by = ~ age + site}. Each stratum gets its own fit.}
 
@@ -80,7 +81,8 @@ expanded data. Survey weights are not supported.}
 \item{q}{A number from 0 to under 0.5: the share of the distinct levels at each end that the
 multinomial likelihood leaves out.}
 
-\item{lod}{A number, the limit of detection. Levels below it count as zero.}
+\item{lod}{A number, the limit of detection, or 0 for none. Levels below it count as zero. Ct
+values at or beyond it are undetected.}
 
 \item{threads}{A whole number, or \code{NULL} for all the cores that the process may use.}
 
@@ -93,14 +95,35 @@ multinomial likelihood leaves out.}
 \item{transform}{For \code{"density_ratio"}, a function of the level, or one of the strings \code{"log"}
 (the default), \code{"identity"} and \code{"sqrt"}.}
 
+\item{adjust}{A one-sided formula of confounders, with any terms that \code{\link[=glm]{glm()}} takes.}
+
+\item{along}{A vector of numbers or dates, such as age, along which to fit a curve.}
+
+\item{at}{A vector of the values of \code{along} at which to fit. The default is up to 20 quantiles of
+the wet group, from 2.5\% to 97.5\%.}
+
+\item{bandwidth}{A number, or one for each of \code{at}: the half-width of the window, in the units of
+\code{along} (days for dates). The default comes from the data.}
+
+\item{scale}{A string: \code{"level"}, or \code{"ct"} for cycle thresholds.}
+
+\item{undetected}{A vector of numbers, text or \code{NA}: the values that mean none detected. Text is
+matched without regard to case or padding.}
+
+\item{interval}{A string, the kind of interval that everything asked of this fit uses:
+\code{"percentile"}, \code{"calibrated"}, or \code{"auto"} to calibrate where that is needed. See
+\code{\link[=confint.compmix]{confint.compmix()}}.}
+
 \item{dry}{A numeric vector, the levels of the control group.}
 }
 \value{
-A \link[=compmix-object]{compmix object}; or with \code{by}, a \link[=compmix-strata]{stratified fit}.
+A \link[=compmix-object]{compmix object}; or with \code{by}, \code{along} or several markers, a
+\link[=compmix-strata]{fit with many parts}.
 }
 \description{
 Fits the compound mixture model to levels from a control group (\code{dry}), which holds only
-non-cases, and a mixed group (\code{wet}), which holds both cases and non-cases.
+non-cases, and a mixed group (\code{wet}), which holds both cases and non-cases. Levels may be
+parasite densities, Ct values, or any marker that is often zero.
 }
 \section{The model}{
 
@@ -110,41 +133,65 @@ assumptions:
 \enumerate{
 \item No case has level zero.
 \item The dry group holds no cases.
-\item Non-cases have the same distribution of levels in both groups.
+\item Non-cases have the same distribution of levels in both groups; with \code{adjust}, among those with
+the same covariates.
 }
 
-The data can say little about any of them; see \code{\link[=sensitivity_analysis]{sensitivity_analysis()}}. lambda is the share of
-the wet sample in the malaria component. That is not Lee and Small's attributable fraction of
-fever, which is a different quantity.
+A fit warns if the data contradict them, but the data can say little: see \code{\link[=model_check]{model_check()}} and
+\code{\link[=sensitivity_analysis]{sensitivity_analysis()}}. For the share of illness that would vanish without the cause, see
+\code{\link[=excess_fraction]{excess_fraction()}}.
 }
 
 \section{Input}{
 
-Levels may be numbers of any kind (\code{haven_labelled} and \code{integer64} too), a one-column data frame
-or matrix, or text or factors that spell plain numbers. \code{NA} and blanks are dropped and counted,
-and never read as zero. Negative or infinite values, \code{NaN}, and text such as \code{"<40"} or \code{"1,200"}
-are errors. Some level must be zero, and fewer than 5 zeros in \code{dry} give a warning.
+Levels may be numbers of any kind (\code{haven_labelled}, \code{integer64} and \code{units} too), a one-column
+data frame or matrix, or text or factors that spell plain numbers. \code{NA}, blanks and declared
+missing codes are dropped and counted. Negative or infinite values, \code{NaN}, and text such as
+\code{"<40"} are errors. Any of these is read as zero only if \code{undetected} has it. A level that
+carries a value label gives a warning. Some level must be zero, and fewer than 5 zeros in \code{dry}
+give a warning.
 
 The group may be logical or 0/1, where \code{TRUE} and 1 are wet, or one of dry/wet, no/yes,
 afebrile/febrile and control/case in any letter case. Value labels come before the values that
 they label. Any other pair needs \code{wet}.
 
-\code{weights}, \code{cluster}, \code{by} and \code{subset} are looked for in \code{data} first. The first three may also
-be column names in quotes, or one-sided formulas. A row in which any of them is missing is
-dropped and counted.
+\code{weights}, \code{cluster}, \code{by}, \code{subset}, \code{adjust} and \code{along} are looked for in \code{data} first, and
+work through \code{...} and \code{{{ }}}. All but \code{subset} may also be column names in quotes, or one-sided
+formulas. A row in which any of them is missing is dropped and counted. Operators between columns
+are never arithmetic in \code{by} and \code{cluster}: use \code{I()}. The fit keeps its own copy of the columns
+and constants that it uses, and nothing else of yours.
 }
 
-\section{Clusters}{
+\section{Ct values}{
 
-With \code{cluster}, the bootstrap draws whole clusters, each with all its rows in both groups.
-Clusters seen only in dry, only in wet, and in both are drawn separately, which keeps the design.
-The estimate itself is unchanged. With fewer than 20 clusters in a group there is a warning,
-because intervals then tend to be too narrow.
+With \code{scale = "ct"}, less is more. You give Ct values and get Ct values: a case is \code{ct <= cutoff}, F1 and F2 are distributions of the Ct, and \code{p} is the share undetected. A Ct at or
+beyond \code{lod} is undetected. A Ct of 0 or \code{NA} could mean undetected or not tested, so it is an
+error until \code{undetected} settles it. See \code{vignette("qpcr")}.
+}
+
+\section{Study designs}{
+
+\link{compmix-designs} describes clusters, confounders, survey designs, panels and curves. They
+combine with each other, with \code{by}, \code{weights} and \code{scale}, and with every method and function,
+but for these pairs, which are errors:\tabular{lll}{
+   this \tab with this \tab because \cr
+   \code{"latent_class"} \tab \code{cluster}, \code{adjust}, \code{along}, a survey design \tab it takes only counts \cr
+   a survey design \tab \code{cluster}, \code{weights} \tab the design has its own \cr
+   \code{\link[=attributable_rate]{attributable_rate()}}, \code{\link[=efficacy]{efficacy()}} \tab \code{along}, a survey design \tab they give no time at risk \cr
+   \code{simulate()} \tab many parts \tab it draws from one model: pick from \verb{$fits} \cr
+   \code{profile()}, \code{confint(type = "calibrated")} \tab other methods \tab they use \eqn{l_M} \cr
+}
 }
 
 \examples{
 # malaria_sim is a simulated survey, with repeated visits to each child
 fit(level ~ season, malaria_sim, cluster = child, seed = 1)
+
+fit(level ~ season, malaria_sim, adjust = ~age, cluster = child, boot = 200)
+
+# A simulated qPCR panel
+fit(cbind(rotavirus, shigella) ~ diarrhoea, stool_sim, scale = "ct", lod = 35,
+    undetected = "Undetermined", boot = 200)
 
 # Two vectors
 set.seed(1)

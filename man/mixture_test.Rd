@@ -7,7 +7,7 @@
 mixture_test(f, permutations = NULL, ...)
 }
 \arguments{
-\item{f}{A \code{compmix} object. The permutations follow from its seed.}
+\item{f}{A result of \code{\link[=fit]{fit()}}. The permutations or samples follow from its seed.}
 
 \item{permutations}{A whole number. The default is the fit's \code{boot}, or 1,000 if that is 0.}
 
@@ -15,17 +15,20 @@ mixture_test(f, permutations = NULL, ...)
 }
 \value{
 An object of class \code{htest}. Its p-value counts the observed sample among the
-permutations, so it is never 0.
+permutations, so it is never 0. For a fit with \link[=compmix-strata]{many parts}, a data frame with
+each part's \code{estimate}, \code{statistic} and \code{p.value}.
 }
 \description{
-A permutation test of lambda = 0 against lambda > 0. With no cases both groups share one
-distribution, so the test is exact. Its statistic is the drop in \eqn{l_M / k_q} from its maximum
-to lambda = 0, whichever method made the fit.
+A test of lambda = 0 against lambda > 0. Its statistic is the drop in \eqn{l_M / k_q} from its
+maximum to lambda = 0, whichever method made the fit. With no cases both groups share one
+distribution, so for independent rows a permutation test is exact. With clusters, \code{adjust},
+\code{along} or a survey design, samples are drawn from the pooled groups at their effective size
+instead: see \code{\link[=confint.compmix]{confint.compmix()}}.
 }
 \details{
 The test rejects for any excess of positive levels in the wet group, or any change in their
-distribution that the model can express. Calling that excess malaria rests on the assumptions in
-\code{\link[=fit]{fit()}}. A fit with clusters is refused, because its rows cannot be exchanged.
+distribution that the model can express. Calling that excess cases rests on the assumptions in
+\code{\link[=fit]{fit()}}.
 }
 \examples{
 set.seed(1)

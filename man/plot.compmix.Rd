@@ -28,7 +28,8 @@ autoplot.compmix(
 \arguments{
 \item{x, object}{A \code{compmix} object.}
 
-\item{which}{A character vector of panels from the table. In \code{autoplot()}, \code{"roc"} must be alone.}
+\item{which}{A character vector of panels from the table. In \code{autoplot()}, \code{"roc"} and
+\code{"balance"} must be alone.}
 
 \item{interval}{A string: \code{"confidence"} for pointwise bands, \code{"simultaneous"} to make those of
 F1 and F2 simultaneous, or \code{"none"}. A fit with \code{boot = 0} has none.}
@@ -39,15 +40,17 @@ F1 and F2 simultaneous, or \code{"none"}. A fit with \code{boot = 0} has none.}
 
 \item{xlab}{A string, the label of the level axis.}
 
-\item{...}{For \code{plot()}, \code{main} and graphical parameters (see \code{\link[=par]{par()}}). Must be empty for
+\item{...}{For \code{plot()}: \code{main}, \code{ylab}, \code{xlim} and \code{ylim}; \code{col}, \code{lty}, \code{lwd} and \code{pch}, which
+are recycled over the series; and other \link[=par]{graphical parameters}. Must be empty for
 \code{autoplot()}.}
 }
 \value{
 \code{plot()} returns \code{x} invisibly, and \code{autoplot()} a ggplot.
 }
 \description{
-Levels are on a log axis, labelled in your own units. \code{autoplot()} gives the same panels as a
-ggplot, once ggplot2 is loaded.
+Levels are on a log axis in your own units, and Ct values on a linear one. A single panel can be
+added to, as with \code{abline(v = 5000)}. \code{autoplot()} gives the same panels as a ggplot, once
+ggplot2 is loaded.
 }
 \details{
 \tabular{ll}{
@@ -55,15 +58,16 @@ ggplot, once ggplot2 is loaded.
    \code{"cdf"} \tab F1 and F2 with their bands, and the binomial plug-in's for comparison: Figure 1 \cr
    \code{"density"} \tab each group's positive levels, under the fitted density: Figure 2 (a, b) \cr
    \code{"posterior"} \tab the probability that a wet observation is a case: Figure 2 (c) \cr
-   \code{"fit"} \tab the fitted distribution of the wet group, beside the observed one \cr
+   \code{"fit"} \tab the wet group's observed less its fitted cdf, with the range that chance allows \cr
    \code{"cutoffs"} \tab sensitivity and specificity, with Youden's cut-off and its interval \cr
    \code{"roc"} \tab the ROC curve, with its area and Youden's cut-off \cr
+   \code{"balance"} \tab with \code{adjust}, how the groups' zeros differ in each variable, before and after \cr
 }
 
 
-The figure numbers are the paper's. In \code{"fit"}, a gap between the curves means that the wet group
-is short of some levels that are common in the dry group, against the assumption that non-cases
-are alike in both. Agreement cannot prove the assumption.
+The figure numbers are the paper's. In \code{"fit"}, the curve stays within the band in a share
+\code{level} of samples from the model. Where it falls, the wet group is short of levels that the dry
+group has. See \code{\link[=model_check]{model_check()}}.
 }
 \examples{
 f <- fit(level ~ season, malaria_sim, cluster = child, boot = 200, seed = 1) # simulated data

@@ -37,7 +37,8 @@ that has no fit), and a vector by every part.}
 For \code{"posterior"} a numeric vector. For \code{"cdf"} a data frame of \code{level}, \code{F1} and \code{F2},
 and for \code{"density"} one of \code{level}, \code{g1} and \code{g2}; a curve that is undefined is \code{NA}. With an
 interval the result is always a data frame, and adds \verb{<name>_lower} and \verb{<name>_upper}.
-So it is for a vector of levels and many parts.
+So it is for a vector of levels and many parts. For a panel, the posterior of some rows is a
+matrix with a column for each marker.
 }
 \description{
 Probabilities, distributions and densities at given levels
@@ -63,13 +64,20 @@ single jump borrows \eqn{\sigma} from all the positive levels. Past 1,000 jumps,
 
 \section{Intervals}{
 
-Pointwise intervals are percentiles over the fit's own resamples, which are drawn and fitted
-again, so they take about as long as the fit did. A resample in which a curve is undefined (F2
-when lambda is 0, F1 when p is 1) is left out of that curve's interval.
+Pointwise intervals come from the fit's own resamples, and are of \link[=confint.compmix]{its kind}.
+The resamples are drawn and fitted again, so they take about as long as the fit did. One in which
+a curve is undefined (F2 when lambda is 0, F1 when p is 1) is left out of that curve's interval.
+For more than 12 levels, the replicates' posteriors are interpolated, to about 1e-4.
 
 A simultaneous band is meant to hold the whole of F1, or of F2. Its half-width is the \code{level}
-quantile of the largest distance between a replicate's curve and the estimate.
-The band for F2 under-covers when lambda and p are both small; see \code{vignette("validation")}.
+quantile of the largest distance between a replicate's curve and the estimate. If a calibrated
+interval for lambda reaches 0, the data rule out no F2, and its band runs from 0 to 1.
+}
+
+\section{On the Ct scale}{
+
+The column \code{level} holds Ct values, F1 and F2 are the chances of a Ct at most that, and g1 and g2
+are densities of the Ct.
 }
 
 \section{New rows}{

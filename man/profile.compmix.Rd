@@ -13,7 +13,7 @@
 autoplot.compmix_profile(object, ...)
 }
 \arguments{
-\item{fitted}{A \code{compmix} object, made by the multinomial method.}
+\item{fitted}{A result of \code{\link[=fit]{fit()}}, made by the multinomial method.}
 
 \item{lambda}{A numeric vector of values from 0 to 1. The default is 0 to 0.98 in steps of 0.02,
 and the estimate. At 1, \eqn{l_M} is \code{-Inf} if the wet group has a zero.}

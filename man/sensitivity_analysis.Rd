@@ -73,9 +73,9 @@ the wet group, as they may be in a wet season. The positive controls are weighte
 keeping their group's total, and the model is fitted again.
 
 With \code{fever_killing} of \eqn{\beta}, a fever from another cause multiplies a non-case's level by
-\eqn{\beta} (Lee and Small). The controls' levels are multiplied by \eqn{\beta}, \code{lod} is applied,
-and the model is fitted again. On the Ct scale, halving adds one cycle. Levels that were recorded
-in a few wide bands cannot be moved like this.
+\eqn{\beta} (Lee and Small). The controls' levels are multiplied by \eqn{\beta}, \code{lod} is
+applied, and the model is fitted again. On the Ct scale, halving adds one cycle. Levels that were
+recorded in a few wide bands cannot be moved like this.
 
 The data can speak against these two. A row is \code{rejected} if \code{\link[=model_check]{model_check()}} rejects the model
 under its values, at \code{1 - level}. One that is not rejected is possible, not confirmed.

@@ -23,7 +23,8 @@ the dry rows come first.
 }
 \description{
 Draws new levels for both groups from the fitted lambda, p, F1 and F2. Every observation is drawn
-on its own, even if the fit has clusters.
+on its own, even if the fit has clusters or weights. On the Ct scale, an undetected result is
+\code{lod} if there is one, and otherwise the fit's code for it.
 }
 \examples{
 f <- fit(level ~ season, malaria_sim, boot = 0) # simulated data

@@ -85,7 +85,8 @@ result's attribute \code{problems} lists them.
 If future.apply is installed, the work follows your \code{\link[future:plan]{future::plan()}}, be that several sessions, a
 cluster, or a scheduler through future.batchtools. Each worker needs compmix installed, and uses
 one thread unless you give \code{threads}. Otherwise the study runs on local threads. The result is
-the same in every case. Progress is reported through progressr if that is installed.
+the same in every case. A long run shows a progress bar. For finer steps from other processes,
+wrap the call in \code{progressr::with_progress()}.
 }
 
 \examples{

@@ -13,7 +13,7 @@
 \method{print}{compmix}(x, digits = 3, ...)
 }
 \arguments{
-\item{object, x}{A \code{compmix} object; for the last method, its summary.}
+\item{object, x}{A result of \code{\link[=fit]{fit()}}; for the last method, its summary.}
 
 \item{level}{A number between 0 and 1, the confidence level.}
 
@@ -25,16 +25,15 @@
 \code{summary()} gives a list of class \code{summary.compmix}. Its \code{table} is a data frame of
 \code{method}, \code{term}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. Its \code{coefficients},
 which \code{coef()} extracts, are the fit's own rows as a matrix. \code{print()} returns \code{x} invisibly.
+A fit with many parts gives a list of such summaries.
 }
 \description{
 \code{print()} shows the estimates with their standard errors and 95\% intervals. \code{summary()} sets the
 binomial estimator beside them, on the same resamples, as the paper's Table 5 does, and reports
 convergence, with the \link[=compmix-object]{proved gap} to the global maximum.
-}
-\details{
-Both say when lambda's percentile interval is doubtful, and point to the calibrated one of
-\code{\link[=confint.compmix]{confint.compmix()}}. They do so when lambda is within four standard errors of 0, or a group has
-fewer than ten zeros.
+For an adjusted fit it adds the crude estimate, and the controls' effective size and largest
+weight. Both say which \link[=confint.compmix]{kind of interval} the fit has, and repeat its
+warnings.
 }
 \examples{
 f <- fit(level ~ season, malaria_sim, cluster = child, seed = 1) # simulated data

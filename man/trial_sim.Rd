@@ -7,7 +7,8 @@
 \format{
 A list of two data frames:
 \describe{
-\item{children}{A row for each \code{child}, with its \code{arm} and the \code{years} for which it was followed.}
+\item{children}{A row for each \code{child}, with its \code{arm} and the \code{years} for which it was
+followed.}
 \item{visits}{A row for each visit: the \code{child}, its \code{arm}, whether it had \code{fever}, and the
 \code{level} of parasites per microlitre.}
 }

@@ -12,8 +12,11 @@ entry <- function(crate) {
 crates <- Filter(function(crate) crate$name != "compmix", crates)
 
 # A crate with no licence file needs its notice carried here. Only extendr's is.
-has_licence <- function(crate) length(dir(dirname(crate$manifest_path), "^(LICEN[CS]E|COPYING)", ignore.case = TRUE)) > 0
-stopifnot(vapply(crates, function(crate) has_licence(crate) || startsWith(crate$name, "extendr"), NA))
+has_licence <- function(crate) {
+  length(dir(dirname(crate$manifest_path), "^(LICEN[CS]E|COPYING)", ignore.case = TRUE)) > 0
+}
+stopifnot(vapply(crates, function(crate) has_licence(crate) || startsWith(crate$name, "extendr"),
+                 NA))
 
 writeLines(useBytes = TRUE, con = "inst/AUTHORS", c(
   "A release of compmix bundles these Rust crates, in src/rust/vendor.tar.xz. Each",

@@ -58,14 +58,17 @@ has_target <- function(target) {
   length(folder) == 1 && dir.exists(folder)
 }
 if (nzchar(target) && !has_target(target)) {
-  stop_with(paste0("Rust lacks the target ", target, ", which R needs."), paste("rustup target add", target))
+  stop_with(paste0("Rust lacks the target ", target, ", which R needs."),
+            paste("rustup target add", target))
 }
 
 # The tar of macOS reads xz by itself.
 needs_xz <- file.exists("src/rust/vendor.tar.xz") && Sys.info()[["sysname"]] != "Darwin"
 if (needs_xz && !nzchar(Sys.which("xz"))) {
+  command <- if (windows) "pacman -S xz" else "sudo apt-get install xz-utils"
+  place <- if (windows) "in the Rtools shell" else "or the like for your system"
   stop_with("xz was not found, and the bundled crates are packed with it.",
-            if (windows) "pacman -S xz    (in the Rtools shell)" else "sudo apt-get install xz-utils    (or your system's like)")
+            paste0(command, "    (", place, ")"))
 }
 
 values <- c(

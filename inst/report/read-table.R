@@ -1,10 +1,13 @@
 # Reads the columns that the report template needs from a user's file. Drafted reports source this
-# file, so `read_columns()` keeps its name and its arguments. What is ambiguous stops with its cause.
+# file, so `read_columns()` keeps its name and its arguments. What is ambiguous stops with its
+# cause.
 
 refuse <- function(...) stop(..., call. = FALSE)
 
 need <- function(package, file) {
-  if (!requireNamespace(package, quietly = TRUE)) refuse("Install ", package, " to read ", file, ".")
+  if (!requireNamespace(package, quietly = TRUE)) {
+    refuse("Install ", package, " to read ", file, ".")
+  }
 }
 
 # Headers match in any letter case, and with any spaces or punctuation.
@@ -15,7 +18,8 @@ has_all <- function(names, wanted) all(simplified(wanted) %in% simplified(names)
 # From the byte-order mark; or failing that, from where the zero bytes of UTF-16 fall.
 encoding_of <- function(bytes) {
   start <- paste(bytes[1:4], collapse = "")
-  marks <- c(`UTF-32LE` = "fffe0000", `UTF-32BE` = "0000feff", `UTF-16LE` = "fffe", `UTF-16BE` = "feff")
+  marks <- c(`UTF-32LE` = "fffe0000", `UTF-32BE` = "0000feff", `UTF-16LE` = "fffe",
+             `UTF-16BE` = "feff")
   is_zero <- bytes == 0
   zeros <- c(`UTF-16BE` = mean(is_zero[c(TRUE, FALSE)]), `UTF-16LE` = mean(is_zero[c(FALSE, TRUE)]))
   c(names(marks)[startsWith(start, marks)], names(which(zeros > 0.3)), "UTF-8")[1]
@@ -51,7 +55,8 @@ read_delimited <- function(file, wanted) {
   lines <- read_lines(file)
   separators <- c(",", ";", "\t", "|")
   separator_of <- function(line) {
-    Filter(function(separator) has_all(strsplit(line, separator, fixed = TRUE)[[1]], wanted), separators)
+    Filter(function(separator) has_all(strsplit(line, separator, fixed = TRUE)[[1]], wanted),
+           separators)
   }
   header <- Position(function(line) length(separator_of(line)) > 0, utils::head(lines, 100))
   if (is.na(header)) no_header(file, wanted, lines[1])
@@ -65,7 +70,8 @@ read_delimited <- function(file, wanted) {
   is_full <- nchar(gsub(paste0("[^", separator, "]"), "", lines[numbers])) >= cells[1] - 1
   swallows <- is_open & is_full & c(is_full[-1], TRUE)
   if (any(swallows, na.rm = TRUE) || is_open[length(is_open)]) {
-    refuse("Line ", numbers[which.max(is_open)], " of ", file, " opens a quote that it does not close.")
+    refuse("Line ", numbers[which.max(is_open)], " of ", file,
+           " opens a quote that it does not close.")
   }
   ragged <- which(cells != cells[1])
   if (length(ragged) > 0) {
@@ -89,11 +95,14 @@ read_sheet <- function(file, wanted) {
   sheets <- lapply(stats::setNames(nm = readxl::excel_sheets(file)), read)
   found <- which(!is.na(vapply(sheets, header_of, 0L)))
   if (length(found) == 0) no_header(file, wanted, unlist(utils::head(sheets[[1]], 1)))
-  if (length(found) > 1) refuse("The sheets ", toString(names(found)), " all have these columns. Keep one.")
+  if (length(found) > 1) {
+    refuse("The sheets ", toString(names(found)), " all have these columns. Keep one.")
+  }
   cells <- sheets[[found]]
   header <- header_of(cells)
   is_data <- seq_len(nrow(cells)) > header & rowSums(!is.na(cells)) > 0
-  structure(stats::setNames(cells[is_data, , drop = FALSE], unlist(cells[header, ])), separator = ",")
+  structure(stats::setNames(cells[is_data, , drop = FALSE], unlist(cells[header, ])),
+            separator = ",")
 }
 
 # The decimal mark of a column of numbers. 1,200 could be either, and so could 1.200 in a file that
@@ -101,11 +110,13 @@ read_sheet <- function(file, wanted) {
 decimal_mark <- function(numbers, name, separator) {
   has <- function(mark) grepl(mark, numbers, fixed = TRUE)
   could_group <- grepl("^[-+]?[1-9][0-9]{0,2}([.,][0-9]{3})+$", numbers)
-  if (!any(has(",")) && (separator == "," || !any(has(".")) || !all(could_group[has(".")]))) return(".")
-  if (!any(has(".")) && !all(could_group[has(",")])) return(",")
+  is_decimal <- function(mark) !all(could_group[has(mark)])
+  if (!any(has(",")) && any(separator == ",", !any(has(".")), is_decimal("."))) return(".")
+  if (!any(has(".")) && is_decimal(",")) return(",")
   both <- numbers[has(",") & has(".")]
   if (length(both) > 0) return(sub(".*([.,]).*", "\\1", both[1]))
-  refuse("In the column ", name, ", ", c(numbers[could_group], numbers[has(",")])[1], " could have a decimal mark or a ",
+  refuse("In the column ", name, ", ", c(numbers[could_group], numbers[has(",")])[1],
+         " could have a decimal mark or a ",
          "thousands separator. Set `decimal` to \".\" or \",\".")
 }
 
@@ -114,9 +125,13 @@ plain_numbers <- function(text, name, separator, decimal) {
   is_number <- grepl("^[-+]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+)?$", text)
   decimal <- if (is.null(decimal)) decimal_mark(text[is_number], name, separator) else decimal
   group <- setdiff(c(".", ","), decimal)
-  is_grouped <- grepl(sprintf("^[-+]?[1-9][0-9]{0,2}([%s][0-9]{3})+([%s][0-9]*)?$", group, decimal), text)
+  is_grouped <- grepl(sprintf("^[-+]?[1-9][0-9]{0,2}([%s][0-9]{3})+([%s][0-9]*)?$", group, decimal),
+                      text)
   misfits <- is_number & !is_grouped & grepl(group, text, fixed = TRUE)
-  if (any(misfits)) refuse("In the column ", name, ", ", text[misfits][1], " does not have the decimal mark \"", decimal, "\".")
+  if (any(misfits)) {
+    refuse("In the column ", name, ", ", text[misfits][1], " does not have the decimal mark \"",
+           decimal, "\".")
+  }
   replace(text, is_number, chartr(decimal, ".", gsub(group, "", text[is_number], fixed = TRUE)))
 }
 
@@ -127,7 +142,8 @@ as_variable <- function(text, name) {
   is_word <- is.na(suppressWarnings(as.double(known)))
   if (!any(is_word)) return(as.double(text))
   if (mean(is_word) < 0.5) {
-    refuse("The column ", name, " holds numbers, but also \"", known[is_word][1], "\". Leave a missing value blank.")
+    refuse("The column ", name, " holds numbers, but also \"", known[is_word][1],
+           "\". Leave a missing value blank.")
   }
   text
 }
@@ -136,7 +152,8 @@ read_file <- function(file, wanted) {
   if (!file.exists(file)) refuse("There is no file ", file, " in ", getwd(), ".")
   type <- tolower(tools::file_ext(file))
   if (type %in% c("dta", "sav", "zsav")) need("haven", file)
-  switch(type, rds = readRDS(file), dta = haven::read_dta(file), sav = , zsav = haven::read_sav(file),
+  switch(type, rds = readRDS(file), dta = haven::read_dta(file), sav = ,
+         zsav = haven::read_sav(file),
          xls = , xlsx = , xlsm = read_sheet(file, wanted), read_delimited(file, wanted))
 }
 
@@ -150,7 +167,8 @@ read_columns <- function(data, wanted, numbers = NULL, variables = NULL, decimal
     found <- which(names(table) == name)
     if (length(found) == 0) found <- which(simplified(names(table)) == simplified(name))
     if (length(found) != 1) {
-      refuse(length(found), " columns are called ", name, ". The columns are: ", toString(names(table)), ".")
+      refuse(length(found), " columns are called ", name, ". The columns are: ",
+             toString(names(table)), ".")
     }
     values <- table[[found]]
     if (is.null(separator) || !name %in% c(numbers, variables)) return(values)

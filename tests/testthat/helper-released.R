@@ -1,23 +1,24 @@
+released_designs <- list(
+  plain = list(lod = 100),
+  counted = alist(weights = age %/% 12),
+  clustered = alist(cluster = child),
+  counted_clusters = alist(weights = age %/% 12, cluster = "child"),
+  strata = alist(by = ~ cut(age, c(0, 24, 60)) + child %% 2),
+  nested_strata = alist(by = age < 24, cluster = child),
+  spanning_strata = alist(by = (seq_along(age) %% 3 == 0), cluster = child)
+)
+
 # Calls as users of a release wrote them: each design with each method. data-raw/saved-format.R
 # saves their fits and answers, and the tests hold every later version to them.
 released_calls <- function() {
   plain <- quote(compmix::fit(level ~ season, compmix::malaria_sim, subset = child <= 90,
                               boot = 40, seed = 7))
-  designs <- list(
-    plain = list(lod = 100),
-    counted = alist(weights = age %/% 12),
-    clustered = alist(cluster = child),
-    counted_clusters = alist(weights = age %/% 12, cluster = "child"),
-    strata = alist(by = ~ cut(age, c(0, 24, 60)) + child %% 2),
-    nested_strata = alist(by = age < 24, cluster = child),
-    spanning_strata = alist(by = (seq_along(age) %% 3 == 0), cluster = child)
-  )
   methods <- c("multinomial", "binomial", "empirical", "logistic", "density_ratio", "latent_class")
   calls <- list()
-  for (design in names(designs)) {
+  for (design in names(released_designs)) {
     for (method in methods) {
-      if (method == "latent_class" && "cluster" %in% names(designs[[design]])) next
-      calls[[paste(design, method)]] <- as.call(c(as.list(plain), designs[[design]],
+      if (method == "latent_class" && "cluster" %in% names(released_designs[[design]])) next
+      calls[[paste(design, method)]] <- as.call(c(as.list(plain), released_designs[[design]],
                                                   method = method))
     }
   }

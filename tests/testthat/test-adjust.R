@@ -94,7 +94,8 @@ test_that("a category that the controls cannot speak for is named", {
   without <- function(rows) e[!(e$site == "C" & rows), ]
   expect_refusal(adjusted(without(e$season == "dry"), ~site), "overlap",
                  "no controls where `site` is \"C\"")
-  expect_refusal(adjusted(without(e$level == 0), ~site), "overlap", "no zeros where `site` is \"C\"")
+  expect_refusal(adjusted(without(e$level == 0), ~site), "overlap",
+                 "no zeros where `site` is \"C\"")
   expect_refusal(adjusted(without(e$level == 0 & e$season == "dry"), ~site), "overlap",
                  "no zeros among the controls")
   expect_refusal(adjusted(d[d$season == "wet" | d$site != "A" | d$sex == 0, ], ~ site * sex),

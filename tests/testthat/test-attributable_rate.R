@@ -9,7 +9,8 @@ test_that("the rate is lambda times the episodes, over the time", {
                         "std.error", "conf.low", "conf.high"))
   rates <- tapply(episodes(), children$arm, sum) / tapply(children$years, children$arm, sum)
   expect_equal(table$estimate, as.vector(coef(f)[, "lambda"] * rates))
-  halves <- transform(rbind(children, children), days = years * 365 / 2, child = as.character(child))
+  halves <- transform(rbind(children, children), days = years * 365 / 2,
+                      child = as.character(child))
   expect_equal(attributable_rate(f, halves[2400:1, ], days / 365), table)
   expect_identical(attributable_rate(f, children, "years"), table)
   expect_plots(table)
@@ -20,7 +21,8 @@ test_that("with every episode a case, it is a quasi-Poisson glm's", {
   g <- quietly(fit(level ~ fever, cases, cluster = child, boot = 2000, seed = 1))
   for (family in c("quasipoisson", "poisson")) {
     model <- glm(episodes() ~ offset(log(years)), family, children)
-    table <- attributable_rate(if (family == "poisson") quietly(update(g, cluster = NULL)) else g, children, years)
+    table <- attributable_rate(if (family == "poisson") quietly(update(g, cluster = NULL)) else g,
+                               children, years)
     expect_equal(table$estimate, exp(coef(model)[[1]]), tolerance = 1e-6)
     expect_near(table$std.error / (table$estimate * sqrt(vcov(model)[1])), 1, 0.1)
   }
@@ -31,7 +33,8 @@ test_that("children with no episode are drawn too", {
   # One episode each for a tenth of the children: the fit's own draw would never move the count.
   rare <- data.frame(child = c(1:120, 1301:1400), fever = rep(c(TRUE, FALSE), c(120, 100)))
   g <- quietly(fit(as.double(fever) ~ fever, rare, cluster = child, boot = 2000, seed = 1))
-  expect_near(attributable_rate(g, cbind(children, one = 1), one)$std.error / sqrt(0.1 * 0.9 / 1200), 1, 0.06)
+  expect_near(attributable_rate(g, cbind(children, one = 1), one)$std.error /
+                sqrt(0.1 * 0.9 / 1200), 1, 0.06)
 })
 
 test_that("episodes with no level are counted, and the table says how", {
@@ -44,22 +47,28 @@ test_that("episodes with no level are counted, and the table says how", {
 })
 
 test_that("adjusted and panel fits have rates, and others say why not", {
-  g <- update(f, cbind(level, high = level * (level > 500)) ~ ., adjust = ~ factor(child %% 2 == child %% 3))
+  g <- update(f, cbind(level, high = level * (level > 500)) ~ .,
+              adjust = ~ factor(child %% 2 == child %% 3))
   expect_equal(attributable_rate(g, children, years)$attributable,
                unname(coef(g)[, 1] * rep(attributable_rate(f, children, years)$episodes, each = 2)))
   expect_identical(efficacy(g, children, years, "placebo")$marker, c("level", "high"))
-  expect_refusal(attributable_rate(update(f, along = child, boot = 0), children, years), "burden", "`by`")
+  expect_refusal(attributable_rate(update(f, along = child, boot = 0), children, years), "burden",
+                 "`by`")
   expect_refusal(attributable_rate(f$fits[[1]], children, years), "burden", "whole fit")
   expect_refusal(attributable_rate(fit_groups(simulated()), children, years), "burden", "formula")
 })
 
 test_that("follow-up that does not match the episodes is refused, by row", {
   row <- which(trial$fever)[1]
-  expect_refusal(attributable_rate(f, children[-trial$child[row], ], years), "follow_up", paste("row", row))
-  expect_refusal(attributable_rate(f, children, replace(years, 7, -1)), "follow_up", "-1 (position 7)")
+  expect_refusal(attributable_rate(f, children[-trial$child[row], ], years), "follow_up",
+                 paste("row", row))
+  expect_refusal(attributable_rate(f, children, replace(years, 7, -1)), "follow_up",
+                 "-1 (position 7)")
   expect_refusal(attributable_rate(f, transform(children, arm = rev(arm)), years), "follow_up")
-  expect_refusal(attributable_rate(f, transform(children, arm = "other"), years), "strata", "`follow_up`")
-  expect_refusal(attributable_rate(f, children[-1], years), "column", "`follow_up` has no column for `child`")
+  expect_refusal(attributable_rate(f, transform(children, arm = "other"), years), "strata",
+                 "`follow_up`")
+  expect_refusal(attributable_rate(f, children[-1], years), "column",
+                 "`follow_up` has no column for `child`")
   expect_refusal(attributable_rate(f, children), "argument", "`time`")
 })
 
@@ -70,8 +79,10 @@ test_that("efficacy is one less the ratio of the rates, or of the counts above a
   expect_equal(table$estimate, 1 - rates[2] / rates[1])
   expect_true(table$conf.low < 0.5 && 0.5 < table$conf.high)
 
-  model <- glm(episodes(trial$fever & trial$level >= 520) ~ arm + offset(log(years)), quasipoisson, children)
-  loose <- efficacy(update(f, boot = 2000, method = "binomial"), children, years, "placebo", cutoff = 520)
+  model <- glm(episodes(trial$fever & trial$level >= 520) ~ arm + offset(log(years)), quasipoisson,
+               children)
+  loose <- efficacy(update(f, boot = 2000, method = "binomial"), children, years, "placebo",
+                    cutoff = 520)
   expect_equal(loose$estimate, 1 - exp(coef(model)[[2]]), tolerance = 1e-6)
   expect_near(loose[5:6], 1 - exp(rev(confint.default(model)[2, ])), 0.015)
   expect_refusal(efficacy(f, children, years, "control"), "argument", "\"placebo\"")
@@ -81,10 +92,12 @@ test_that("efficacy is one less the ratio of the rates, or of the counts above a
 test_that("a trial randomised by village is drawn by village, with a t interval", {
   village <- function(child) child %% 12
   counts <- tapply(episodes(trial$fever & trial$level > 0), village(children$child), sum)
-  g <- quietly(fit(level ~ fever, trial, by = arm, cluster = village(child), method = "binomial", boot = 4000, seed = 1))
+  g <- quietly(fit(level ~ fever, trial, by = arm, cluster = village(child), method = "binomial",
+                   boot = 4000, seed = 1))
   table <- efficacy(g, cbind(children, one = 1), one, "placebo", cutoff = 1)
   logs <- split(log(counts), 0:11 %% 2)
-  expect_near(table[5:6], 1 - exp(rev(t.test(logs[[1]], logs[[2]], var.equal = TRUE)$conf.int)), 0.015)
+  expect_near(table[5:6], 1 - exp(rev(t.test(logs[[1]], logs[[2]], var.equal = TRUE)$conf.int)),
+              0.015)
 })
 
 test_that("the excess fraction is the share of fevers that would vanish", {

@@ -7,28 +7,36 @@ random_rows <- function() {
   marker <- function() {
     lambda <- sample(c(0, 0.4, 0.4, 1), 1)
     p <- sample(c(0.05, 0.5, 0.5, 0.5, 1), 1)
-    level <- ifelse(wet & runif(size) < lambda, rlnorm(size, sample(c(-2, 2, 2), 1)), (runif(size) > p) * rlnorm(size))
+    level <- ifelse(wet & runif(size) < lambda, rlnorm(size, sample(c(-2, 2, 2), 1)),
+                    (runif(size) > p) * rlnorm(size))
     replace(if (runif(1) < 0.4) ceiling(level) else level, runif(size) < sample(c(0, 0.1), 1), NA)
   }
   data.frame(a = marker(), b = marker(), wet, age = round(rexp(size, 0.2), sample(0:2, 1)),
-             site = sample(c("x", "y", "z")[seq_len(sample(3, 1))], size, TRUE), sex = runif(size) < 0.5,
-             child = sample(max(4, size %/% sample(c(1, 3, 10), 1)), size, TRUE), n = rpois(size, 2),
+             site = sample(c("x", "y", "z")[seq_len(sample(3, 1))], size, TRUE),
+             sex = runif(size) < 0.5,
+             child = sample(max(4, size %/% sample(c(1, 3, 10), 1)), size, TRUE),
+             n = rpois(size, 2),
              w = exp(rnorm(size)))
 }
 
 random_call <- function(rows) {
   maybe <- function(value, chance = 0.35) if (runif(1) < chance) value
   is_ct <- runif(1) < 0.35
-  if (is_ct) rows[c("a", "b")] <- lapply(rows[c("a", "b")], function(level) pmin(28 - log2(level), 45))
-  is_survey <- requireNamespace("survey", quietly = TRUE) && runif(1) < 0.2 && length(unique(rows$child)) > 1
+  if (is_ct) {
+    rows[c("a", "b")] <- lapply(rows[c("a", "b")], function(level) pmin(28 - log2(level), 45))
+  }
+  is_survey <- requireNamespace("survey", quietly = TRUE) && runif(1) < 0.2 &&
+    length(unique(rows$child)) > 1
   Filter(Negate(is.null), list(
     formula = if (runif(1) < 0.3) cbind(a, b) ~ wet else a ~ wet,
     data = if (is_survey) survey::svydesign(~child, weights = ~w, data = rows) else rows,
     method = sample(all_methods, 1, prob = c(6, 1, 0.5, 1, 1, 1)), by = maybe("site"),
     along = maybe("age", 0.25), adjust = maybe(sample(c(~age, ~sex, ~ sex * age), 1)[[1]]),
-    cluster = maybe("child", if (is_survey) 0.05 else 0.4), weights = maybe("n", if (is_survey) 0.05 else 0.3),
+    cluster = maybe("child", if (is_survey) 0.05 else 0.4),
+    weights = maybe("n", if (is_survey) 0.05 else 0.3),
     scale = if (is_ct) "ct", undetected = if (is_ct) 45, lod = maybe(if (is_ct) 30 else 0.5),
-    boot = sample(c(0, 3, 40), 1, prob = c(1, 1, 3)), interval = sample(interval_kinds, 1, prob = c(4, 1, 1)),
+    boot = sample(c(0, 3, 40), 1, prob = c(1, 1, 3)),
+    interval = sample(interval_kinds, 1, prob = c(4, 1, 1)),
     control = compmix_control(warmup = 20, sweeps = 40)
   ))
 }
@@ -41,16 +49,18 @@ uses_of <- function(f, rows) {
     x
   }
   list(frame = environment(), calls = alist(
-    f, summary(f), coef(f), vcov(f), nobs(f), confint(f), confint(f, level = 0.8, type = "calibrated"),
+    f, summary(f), coef(f), vcov(f), nobs(f), confint(f),
+    confint(f, level = 0.8, type = "calibrated"),
     tidy(f, TRUE), glance(f), augment(f, rows), augment(f, newdata = rows, interval = "confidence"),
     fitted(f), predict(f, at, "cdf", "simultaneous"), predict(f, at, "cdf", "confidence"),
     predict(f, rows, "density"), predict(f, at, interval = "confidence", monotone = TRUE),
-    drawn(cutoffs(f)), cutoffs(f, at, FALSE), drawn(best_cutoff(f)), best_cutoff(f, 0.95), roc_area(f),
+    drawn(cutoffs(f)), cutoffs(f, at, FALSE), drawn(best_cutoff(f)), best_cutoff(f, 0.95),
+    roc_area(f),
     drawn(compare_methods(f, c("multinomial", "binomial"))), drawn(compare_strata(f)),
     mixture_test(f, 9), model_check(f, 9), drawn(profile(f, c(0, 0.5))), simulate(f, seed = 1),
     drawn(sensitivity_analysis(f, 0.01, 0.01, carriage = 2, fever_killing = 0.5)),
-    drawn(attributable_rate(f, followed, years)), drawn(efficacy(f, followed, years, "x")),
-    efficacy(f, followed, years, "x", at[2]), drawn(excess_fraction(f, 0.1)), update(f, boot = 2),
+    drawn(attributable_rate(f, followed, "years")), drawn(efficacy(f, followed, "years", "x")),
+    efficacy(f, followed, "years", "x", at[2]), drawn(excess_fraction(f, 0.1)), update(f, boot = 2),
     drawn(f), drawn(f, which = sample(c(all_panels, "balance"), 2))
   ))
 }
@@ -60,16 +70,23 @@ unsound <- function(result) {
   utils::capture.output(print(result))
   if (inherits(result, "htest")) result <- as.data.frame(result["p.value"])
   if (!is.data.frame(result)) return(NULL)
-  is_share <- grepl("^(sens|spec|ppv|npv|auc|posterior|F[12]|lambda|p.value|.fitted|.lower|.upper)", names(result))
-  if (any(abs(unlist(result[is_share]) - 0.5) > 0.5 + 1e-9, na.rm = TRUE)) return("a share outside 0 to 1")
+  is_share <- grepl("^(sens|spec|ppv|npv|auc|posterior|F[12]|lambda|p.value|.fitted|.lower|.upper)",
+                    names(result))
+  if (any(abs(unlist(result[is_share]) - 0.5) > 0.5 + 1e-9, na.rm = TRUE)) {
+    return("a share outside 0 to 1")
+  }
   lower <- grep("_lower$|^conf.low$", names(result))
-  if (any(unlist(result[lower]) > unlist(result[lower + 1]) + 1e-9, na.rm = TRUE)) "an interval turned over"
+  if (any(unlist(result[lower]) > unlist(result[lower + 1]) + 1e-9, na.rm = TRUE)) {
+    "an interval turned over"
+  }
 }
 
 # The package's own errors are answers, but for those that mean it has gone wrong itself.
 outcome_of <- function(code) {
   tryCatch(quietly(code), error = function(error) {
-    if (!inherits(error, "compmix_error") || inherits(error, "compmix_error_damaged")) conditionMessage(error)
+    if (!inherits(error, "compmix_error") || inherits(error, "compmix_error_damaged")) {
+      conditionMessage(error)
+    }
   }, warning = conditionMessage)
 }
 
@@ -80,7 +97,9 @@ test_that("each combination gives a sound result, or an error of the package's o
     withr::local_seed(seed)
     rows <- random_rows()
     call <- random_call(rows)
-    if (!is.null(call$along)) call$at <- stats::quantile(rows$age, c(0.3, 0.6), names = FALSE) + c(0, 0.01)
+    if (!is.null(call$along)) {
+      call$at <- stats::quantile(rows$age, c(0.3, 0.6), names = FALSE) + c(0, 0.01)
+    }
     f <- NULL
     expect_null(outcome_of({
       f <- do.call(fit, call)

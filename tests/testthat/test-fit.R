@@ -56,10 +56,11 @@ test_that("bad and misspelt arguments are refused", {
   for (i in seq_along(bad)) expect_refusal(do.call(fit, c(x, bad[i])), "argument", names(bad)[i])
 })
 
-test_that("every function refuses an unknown argument", {
+test_that("every function but the tidiers refuses an unknown argument", {
   uses <- list(summary, confint, predict, profile, simulate, cutoffs, best_cutoff, roc_area,
-               mixture_test, compare_methods, compare_strata, sensitivity_analysis, tidy, glance,
-               augment, rcompmix, simulation_study, kitua_data)
+               mixture_test, compare_methods, compare_strata, sensitivity_analysis, model_check,
+               attributable_rate, efficacy, excess_fraction, fitted, rcompmix,
+               simulation_study, kitua_data)
   for (use in uses) expect_refusal(use(clean, zzz = 1), "unknown_argument", "`zzz`")
 })
 

@@ -4,6 +4,8 @@ test_that("fitted() is the posterior, and a generic with no meaning says so", {
     expect_identical(fitted(g), predict(g))
     expect_identical(deparse(formula(g)), "level ~ season")
     expect_identical(df.residual(g), Inf)
-    for (name in names(refusing_methods)) expect_refusal(do.call(name, list(g)), "generic", paste0(name, "()"))
+    for (name in names(refusing_methods)) {
+      expect_refusal(do.call(name, list(g)), "generic", paste0(name, "()"))
+    }
   }
 })

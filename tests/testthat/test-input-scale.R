@@ -11,8 +11,10 @@ test_that("any Ct fit is the fit to 2^-Ct", {
     lod <- c(0, 31, 34.5)[seed %% 3 + 1]
     levels <- lapply(x, function(ct) ifelse(is.na(ct) | lod > 0 & ct >= lod, 0, 2^-ct))
     for (method in c("multinomial", "binomial", "empirical")) {
-      fits <- quietly(list(ct_fit(x, method, lod = lod, boot = 5), fit_groups(levels, method, boot = 5)))
-      expect_identical(list(coef(fits[[1]]), fits[[1]]$replicates), list(coef(fits[[2]]), fits[[2]]$replicates))
+      fits <- quietly(list(ct_fit(x, method, lod = lod, boot = 5),
+                           fit_groups(levels, method, boot = 5)))
+      expect_identical(list(coef(fits[[1]]), fits[[1]]$replicates),
+                       list(coef(fits[[2]]), fits[[2]]$replicates))
     }
   }
 })
@@ -23,10 +25,12 @@ test_that("cut-offs are Ct values, and a case is at or below one", {
   tied <- as.double(names(which.max(table(ct$dry[ct$dry < 33]))))
   expect_equal(cutoffs(plug_in, c(tied, 50))$specificity,
                1 - c(sum(ct$dry <= tied, na.rm = TRUE), sum(ct$dry < 33, na.rm = TRUE)) / 120)
-  expect_equal(cutoffs(plug_in, tied, inclusive = FALSE)$specificity, 1 - sum(ct$dry < tied, na.rm = TRUE) / 120)
+  expect_equal(cutoffs(plug_in, tied, inclusive = FALSE)$specificity,
+               1 - sum(ct$dry < tied, na.rm = TRUE) / 120)
   best <- best_cutoff(f)
   expect_true(best$cutoff %in% unlist(ct))
-  expect_equal(2^-c(best$cutoff_upper, best$cutoff_lower), unlist(best_cutoff(g)[2:3]), ignore_attr = TRUE)
+  expect_equal(2^-c(best$cutoff_upper, best$cutoff_lower), unlist(best_cutoff(g)[2:3]),
+               ignore_attr = TRUE)
   expect_match(printed(cutoffs(f)[1:3]), "Ct <= cutoff")
 })
 
@@ -38,7 +42,8 @@ test_that("curves, draws and axes are in Ct", {
   expect_true(all(cdf$F1_lower < cdf$F1 & cdf$F1 < cdf$F1_upper))
   density <- predict(ct_fit(), seq(10, 50, 0.05), "density")
   expect_near(0.05 * colSums(density[-1]), c(1, 1), 1e-3)
-  expect_equal(attr(predict(f, 25, "density"), "bandwidth"), attr(predict(g, 1, "density"), "bandwidth") / log(2))
+  expect_equal(attr(predict(f, 25, "density"), "bandwidth"),
+               attr(predict(g, 1, "density"), "bandwidth") / log(2))
   expect_true(all(simulate(f, seed = 1)[[1]] %in% c(33, unlist(ct))))
   expect_plots(f, setdiff(all_panels, "roc"))
   expect_plots(cutoffs(f))
@@ -51,17 +56,21 @@ test_that("curves, draws and axes are in Ct", {
 test_that("each rival model reads the scale as its help says", {
   ratio <- ct_fit(method = "density_ratio")
   expect_equal(predict(ratio, 25), plogis(sum(ratio$parameters * c(1, 25))))
-  expect_equal(coef(update(ratio, lod = 33)), coef(update(g, method = "density_ratio")), tolerance = 1e-5)
+  expect_equal(coef(update(ratio, lod = 33)), coef(update(g, method = "density_ratio")),
+               tolerance = 1e-5)
   logistic <- ct_fit(method = "logistic")
-  expect_equal(predict(logistic, 25), with(as.list(logistic$parameters), 1 - exp(-b * 2^(tau * (scale - 25)))))
+  expect_equal(predict(logistic, 25),
+               with(as.list(logistic$parameters), 1 - exp(-b * 2^(tau * (scale - 25)))))
   classes <- ct_fit(method = "latent_class", breaks = c(26, 30))
   expect_named(classes$parameters, c("(0, 26]", "(26, 30]", "(30, Inf]"))
-  expect_identical(predict(classes, c(26, 26.1, 30, 30.1)), unname(classes$parameters[c(1, 2, 2, 3)]))
+  expect_identical(predict(classes, c(26, 26.1, 30, 30.1)),
+                   unname(classes$parameters[c(1, 2, 2, 3)]))
 })
 
 test_that("every code for a negative gives one result", {
   coded <- function(code) lapply(ct, function(ct) replace(ct, is.na(ct), code))
-  ways <- list(list(0, 0), list(40, 40), list(45, NULL), list("", NA), list(" Undetermined", "undetermined"),
+  ways <- list(list(0, 0), list(40, 40), list(45, NULL), list("", NA),
+               list(" Undetermined", "undetermined"),
                list("40.0", 40), list(40, c("neg", "40")), list(NaN, NaN), list(-1, -1))
   for (way in ways) {
     h <- fit_groups(coded(way[[1]]), scale = "ct", lod = 33, undetected = way[[2]], boot = 60)

@@ -2,7 +2,9 @@ skip_if_not_installed("survey")
 d <- transform(visits(), stratum = child %% 10, psu = child %% 40, w = 1 + age / 10 + 3 * sex)
 d$zero <- as.double(d$level == 0)
 design <- survey::svydesign(~psu, strata = ~stratum, weights = ~w, data = d)
-binomial_fit <- function(design, ...) fit(level ~ season, design, method = "binomial", seed = 1, ...)
+binomial_fit <- function(design, ...) {
+  fit(level ~ season, design, method = "binomial", seed = 1, ...)
+}
 
 # The binomial estimate and its standard error, by the survey package.
 linearised <- function(design) {

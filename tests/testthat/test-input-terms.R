@@ -17,7 +17,8 @@ test_that("operators in cluster are read as in a formula, or refused", {
 
 test_that("operators in by cross the columns, and in weights are refused", {
   expected <- coef(point_fit(level ~ season, d, by = c(old, sex)))
-  for (by in alist(~ old * sex, ~ old:sex, ~ old / sex, ~ (old + sex), old * sex, ~ old + old:sex)) {
+  for (by in alist(~ old * sex, ~ old:sex, ~ old / sex, ~ (old + sex), old * sex,
+                   ~ old + old:sex)) {
     expect_identical(coef(eval(bquote(point_fit(level ~ season, d, by = .(by))))), expected)
   }
   expect_equal(nrow(coef(point_fit(level ~ season, d, by = ~ I(old + sex)))), 3)

@@ -8,7 +8,8 @@ test_that("everything asked of a fit follows its kind of interval", {
   expect_identical(confint(f, type = "percentile"), confint(old))
   expect_identical(f$replicates, old$replicates)
   expect_identical(confint(f, "lambda", 0.8), confint(old, level = 0.8, type = "calibrated"))
-  shown <- list(tidy(f, TRUE)[1, 4:5], summary(f)$table[1, 5:6], compare_methods(f, "multinomial")[1, 5:6],
+  shown <- list(tidy(f, TRUE)[1, 4:5], summary(f)$table[1, 5:6],
+                compare_methods(f, "multinomial")[1, 5:6],
                 sensitivity_analysis(f, 0, 0)[4:5], excess_fraction(f, 0)[3:4])
   for (each in shown) expect_equal(unlist(each), ends[1, ], ignore_attr = TRUE)
   expect_identical(tidy(f, TRUE, conf.method = "percentile"), tidy(old, TRUE))
@@ -18,10 +19,12 @@ test_that("what follows from lambda spans its calibrated interval", {
   g <- fit_groups(simulated(), boot = 400)
   # When everybody passes, the PPV is lambda.
   expect_near(cutoffs(g, 0)[c("ppv_lower", "ppv_upper")], confint(g, "lambda"), 1e-8)
-  by_copy <- fit(level ~ season, rbind(cbind(as_survey(x), copy = 1), cbind(as_survey(x), copy = 2)),
+  by_copy <- fit(level ~ season,
+                 rbind(cbind(as_survey(x), copy = 1), cbind(as_survey(x), copy = 2)),
                  by = copy, boot = 2000, seed = 1)
   difference <- compare_strata(by_copy)
-  expect_near((difference$conf.high - difference$conf.low) / diff(confint(by_copy)[1, ]), sqrt(2), 0.12)
+  expect_near((difference$conf.high - difference$conf.low) / diff(confint(by_copy)[1, ]), sqrt(2),
+              0.12)
 })
 
 test_that("a few cases at any levels are allowed where the interval reaches 0", {
@@ -42,7 +45,8 @@ test_that("the calibration is done once and kept", {
 test_that("where calibration is impossible the fit falls back, with advice", {
   expect_match(printed(expect_silent(update(f, boot = 20))), "Percentile.*boot of 39 or more")
   expect_match(printed(expect_silent(update(f, method = "binomial"))), "may under-cover")
-  expect_warning(update(f, method = "binomial", interval = "calibrated"), class = "compmix_warning_fallback")
+  expect_warning(update(f, method = "binomial", interval = "calibrated"),
+                 class = "compmix_warning_fallback")
   expect_warning(ends <- confint(f, level = 0.999), "1,999", class = "compmix_warning_fallback")
   expect_identical(ends, confint(old, level = 0.999))
   expect_refusal(update(f, interval = "bca"), "argument", "`interval`")

@@ -1,5 +1,7 @@
 x <- simulated(m = 400, n = 400)
-misfit <- function(code, text) expect_warning(code, text, fixed = TRUE, class = "compmix_warning_misfit")
+misfit <- function(code, text) {
+  expect_warning(code, text, fixed = TRUE, class = "compmix_warning_misfit")
+}
 
 test_that("D is the saturated likelihood less the fitted one, for each grid point", {
   small <- simulated()

@@ -23,10 +23,22 @@ test_that("format-1 fits give their recorded answers in a new R process", {
     })
     saved <- readRDS(file)
     chains <- is_chain(saved$fits)
-    expect_equal(found[!chains], saved$answers[!chains], tolerance = 1e-5)
+    # The logistic model's profile in tau is flat, and fixes its far tail less closely.
+    is_logistic <- endsWith(names(found), "logistic")
+    expect_equal(found[is_logistic], saved$answers[is_logistic], tolerance = 1e-4)
+    expect_equal(found[!chains & !is_logistic], saved$answers[!chains & !is_logistic],
+                 tolerance = 1e-5)
     expect_equal(lapply(found[chains], without_redrawn),
                  lapply(saved$answers[chains], without_redrawn), tolerance = 1e-5)
   }
+})
+
+test_that("format-2 fits of every kind give their recorded answers", {
+  skip_on_cran()
+  skip_if_not_installed("survey")
+  saved <- readRDS(test_path("fixtures", "format-2.rds"))
+  expect_equal(lapply(saved$fits, saved_answers), saved$answers, tolerance = 1e-5)
+  expect_equal(lapply(saved$fits, later_answers), saved$later, tolerance = 1e-5)
 })
 
 test_that("format-1 fits keep their documented fields, and predict new rows as they did", {

@@ -105,7 +105,8 @@ test_that("the Cryptosporidium stools give the reference values, crude and adjus
     coded <- transform(crypto, ct = replace(ct, is.na(ct), code))
     expect_equal(coef(update(f, data = coded, undetected = code)), coef(f))
   }
-  curve <- update(f, lod = 40, adjust = NULL, along = age_days, at = c(180, 365, 730, 1095), bandwidth = 200)
+  curve <- update(f, lod = 40, adjust = NULL, along = age_days, at = c(180, 365, 730, 1095),
+                  bandwidth = 200)
   expect_near(coef(curve)[, "lambda"], c(0.01928, 0.03851, 0.06073, 0.04984), 0.002)
   expect_warning(point_fit(replace(ct, is.na(ct), 0) ~ diarrhoea, crypto, cluster = child), "Ct",
                  class = "compmix_warning_misfit")
@@ -115,14 +116,17 @@ test_that("the Kitua data keep the paper's interval, and give the reference sens
   x <- outside_groups("kitua1996.txt")
   f <- fit_groups(x, boot = 200)
   expect_identical(confint(f), confint(f, type = "percentile"))
-  expect_near(sensitivity_analysis(f, carriage = c(1.5, 2, 5))$lambda, c(0.45738, 0.41696, 0.35538), 1e-3)
-  expect_near(sensitivity_analysis(f, fever_killing = c(0.5, 0.2))$lambda, c(0.56138, 0.59898), 1e-3)
+  expect_near(sensitivity_analysis(f, carriage = c(1.5, 2, 5))$lambda, c(0.45738, 0.41696, 0.35538),
+              1e-3)
+  expect_near(sensitivity_analysis(f, fever_killing = c(0.5, 0.2))$lambda, c(0.56138, 0.59898),
+              1e-3)
   expect_warning(swapped <- point_fit(x$wet, x$dry), "swapped", class = "compmix_warning_misfit")
   expect_near(model_check(swapped, 10)$statistic, 28.2, 0.05)
 })
 
 test_that("no file raises an alarm when it is read as it is meant to be", {
-  for (file in c("kitua1996.txt", "afdx_malaria_df1.csv", "faecal_haemoglobin.csv", "pneumococcal_load.csv")) {
+  for (file in c("kitua1996.txt", "afdx_malaria_df1.csv", "faecal_haemoglobin.csv",
+                 "pneumococcal_load.csv")) {
     expect_lt(model_check(expect_silent(fit_groups(outside_groups(file))), 1)$statistic, 0.2)
   }
 })

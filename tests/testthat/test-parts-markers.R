@@ -1,16 +1,20 @@
 panel_fit <- function(formula, data = stool_sim, ..., boot = 0) {
-  fit(formula, data, ..., scale = "ct", lod = 35, undetected = "undetermined", boot = boot, seed = 1)
+  fit(formula, data, ..., scale = "ct", lod = 35, undetected = "undetermined", boot = boot,
+      seed = 1)
 }
-f <- panel_fit(cbind(cryptosporidium, rota = rotavirus, shigella) ~ diarrhoea, cluster = child, boot = 40)
+f <- panel_fit(cbind(cryptosporidium, rota = rotavirus, shigella) ~ diarrhoea, cluster = child,
+               boot = 40)
 
 test_that("each marker is its own fit, on the same resamples, less only its own missing rows", {
   alone <- panel_fit(shigella ~ diarrhoea, cluster = child, boot = 40)
   expect_identical(coef(f)["shigella", ], coef(alone))
-  expect_equal(glance(f)$dropped, unname(colSums(is.na(stool_sim[c("cryptosporidium", "rotavirus", "shigella")]))))
+  expect_equal(glance(f)$dropped,
+               unname(colSums(is.na(stool_sim[c("cryptosporidium", "rotavirus", "shigella")]))))
   expect_identical(tidy(f)$marker, rep(c("cryptosporidium", "rota", "shigella"), each = 2))
   twice <- panel_fit(cbind(shigella, again = factor(shigella)) ~ diarrhoea, boot = 20)
   expect_identical(twice$fits$again$replicates, twice$fits$shigella$replicates)
-  expect_identical(coef(panel_fit(stool_sim[c("cryptosporidium", "shigella")] ~ diarrhoea)), coef(f)[-2, ])
+  expect_identical(coef(panel_fit(stool_sim[c("cryptosporidium", "shigella")] ~ diarrhoea)),
+                   coef(f)[-2, ])
   expect_refusal(panel_fit(cbind(cryptosporidium, cryptosporidium) ~ diarrhoea), "formula", "twice")
 })
 
@@ -18,7 +22,8 @@ test_that("a marker that cannot be fitted is named, and stops nothing", {
   d <- transform(stool_sim, always = 20, untested = NA, never = "Undetermined")
   expect_warning(g <- panel_fit(cbind(always, untested, never, shigella) ~ diarrhoea, d),
                  "2 markers could not be fitted.*Marker always: No value")
-  expect_identical(coef(g)[, "lambda"], c(always = NA, untested = NA, never = 0, coef(f)[, "lambda"][3]))
+  expect_identical(coef(g)[, "lambda"],
+                   c(always = NA, untested = NA, never = 0, coef(f)[, "lambda"][3]))
   expect_true(all(is.na(augment(g)$.fitted_always)))
   expect_plots(g)
 })
@@ -42,12 +47,17 @@ test_that("each episode gets a probability for each marker", {
 test_that("markers can be adjusted for one another, but none for itself", {
   d <- stats::na.omit(stool_sim)
   found <- function(ct) suppressWarnings(as.double(ct) < 35) %in% TRUE
-  g <- panel_fit(cbind(cryptosporidium, shigella) ~ diarrhoea, d, adjust = ~ age + cryptosporidium + shigella)
-  expect_equal(coef(g)["shigella", ], coef(panel_fit(shigella ~ diarrhoea, d, adjust = ~ age + found(cryptosporidium))))
+  g <- panel_fit(cbind(cryptosporidium, shigella) ~ diarrhoea, d,
+                 adjust = ~ age + cryptosporidium + shigella)
+  expect_equal(coef(g)["shigella", ],
+               coef(panel_fit(shigella ~ diarrhoea, d, adjust = ~ age + found(cryptosporidium))))
   expect_match(printed(g), "no marker for itself")
-  expect_equal(coef(update(g, adjust = ~ found(cryptosporidium)))["cryptosporidium", ], coef(panel_fit(cryptosporidium ~ diarrhoea, d)))
-  blanks <- transform(d, cryptosporidium = suppressWarnings(as.double(cryptosporidium)), shigella = suppressWarnings(as.double(shigella)))
-  expect_warning(point_fit(shigella ~ diarrhoea, blanks, adjust = ~cryptosporidium, scale = "ct", undetected = NA),
+  expect_equal(coef(update(g, adjust = ~ found(cryptosporidium)))["cryptosporidium", ],
+               coef(panel_fit(cryptosporidium ~ diarrhoea, d)))
+  blanks <- transform(d, cryptosporidium = suppressWarnings(as.double(cryptosporidium)),
+                      shigella = suppressWarnings(as.double(shigella)))
+  expect_warning(point_fit(shigella ~ diarrhoea, blanks, adjust = ~cryptosporidium, scale = "ct",
+                           undetected = NA),
                  "another pathogen", class = "compmix_warning_undetected")
 })
 
@@ -61,6 +71,7 @@ test_that("strata are compared within each marker", {
 
 test_that("one marker's misfit is not put down to swapped groups", {
   # Giardia causes nothing, and is carried by the older children, who have less diarrhoea.
-  expect_warning(g <- panel_fit(cbind(giardia, rotavirus) ~ diarrhoea), "Marker giardia: .* short of Ct values")
+  expect_warning(g <- panel_fit(cbind(giardia, rotavirus) ~ diarrhoea),
+                 "Marker giardia: .* short of Ct values")
   expect_silent(update(g, adjust = ~age, data = stool_sim))
 })

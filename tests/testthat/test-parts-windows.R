@@ -1,5 +1,6 @@
 d <- transform(visits(), day = as.Date("2020-01-01") + age)
-f <- fit(level ~ season, d, along = age, at = c(20, 30, 40), bandwidth = 12, cluster = child, boot = 40, seed = 1)
+f <- fit(level ~ season, d, along = age, at = c(20, 30, 40), bandwidth = 12, cluster = child,
+         boot = 40, seed = 1)
 
 test_that("a window is kernel weights, adjusted for the variable inside it", {
   g <- update(f, method = "binomial", adjust = ~site)
@@ -23,23 +24,29 @@ test_that("the defaults span the wet group, and widen where it is sparse", {
   g <- point_fit(level ~ season, transform(d, skewed = exp(age / 12)), along = skewed)
   table <- glance(g)
   expect_true(nrow(table) %in% 17:20)
-  expect_near(range(table$skewed) / quantile(exp(d$age[d$season == "wet"] / 12), c(0.025, 0.975)), c(1, 1), 0.1)
+  expect_near(range(table$skewed) / quantile(exp(d$age[d$season == "wet"] / 12), c(0.025, 0.975)),
+              c(1, 1), 0.1)
   expect_gt(table$bandwidth[nrow(table)], 10 * table$bandwidth[1])
   expect_lt(length(capture.output(print(g))), 20)
 })
 
 test_that("tables have a row for each value, in a column named after the variable", {
-  for (table in list(glance(f), cutoffs(f, 5000), best_cutoff(f), roc_area(f), mixture_test(f, 9))) {
+  for (table in list(glance(f), cutoffs(f, 5000), best_cutoff(f), roc_area(f),
+                     mixture_test(f, 9))) {
     expect_identical(table[[1]], c(20, 30, 40))
     expect_identical(names(table)[1], "age")
   }
   g <- update(f, by = sex)
   expect_named(tidy(g), c("stratum", "sex", "age", "term", "estimate", "std.error"))
-  for (x in list(f, g, best_cutoff(g, specificity = 0.95), cutoffs(g, c(500, 5000)), compare_strata(g))) expect_plots(x)
+  for (x in list(f, g, best_cutoff(g, specificity = 0.95), cutoffs(g, c(500, 5000)),
+                 compare_strata(g))) {
+    expect_plots(x)
+  }
 })
 
 test_that("dates work as numbers do", {
-  g <- update(f, along = day, at = as.Date("2020-01-01") + c(20, 30, 40), bandwidth = as.difftime(12 / 7, units = "weeks"))
+  g <- update(f, along = day, at = as.Date("2020-01-01") + c(20, 30, 40),
+              bandwidth = as.difftime(12 / 7, units = "weeks"))
   expect_equal(unname(coef(g)), unname(coef(f)))
   expect_s3_class(tidy(g)$day, "Date")
   expect_equal(predict(g, d), predict(f, d))

@@ -28,7 +28,8 @@ two_sites <- list(c(0.7, 0.2, 0.1, 0, 0), c(0.2, 0.4, 0.2, 0.2, 0))
 test_that("the true lambda comes back at the true carriage, crude or adjusted", {
   doubled <- function(dry) prop.table(dry * c(1, 2, 2, 2, 2))
   fits <- list(point_fit(level ~ wet, expected_counts(two_sites[2], doubled), weights = n),
-               point_fit(level ~ wet, expected_counts(two_sites, doubled, c(1, 3)), weights = n, adjust = ~site))
+               point_fit(level ~ wet, expected_counts(two_sites, doubled, c(1, 3)), weights = n,
+                         adjust = ~site))
   for (f in fits) {
     table <- sensitivity_analysis(f, carriage = c(1, 2, 6))
     expect_named(table, c("zero_cases", "control_cases", "carriage", "lambda", "lambda_lower",
@@ -52,7 +53,8 @@ test_that("the intervals come from the fit's own resamples", {
   d <- visits()
   f <- fit(level ~ season, d, cluster = child, boot = 100, seed = 1)
   killed <- update(f, data = transform(d, level = level * ifelse(season == "dry", 0.5, 1)))
-  expect_equal(unlist(sensitivity_analysis(f, fever_killing = 0.5)[5:6]), confint(killed)[1, ], ignore_attr = TRUE)
+  expect_equal(unlist(sensitivity_analysis(f, fever_killing = 0.5)[5:6]), confint(killed)[1, ],
+               ignore_attr = TRUE)
   plain <- fit_groups(simulated(), boot = 100, interval = "percentile")
   expect_near(sensitivity_analysis(plain, carriage = 1 + 1e-9)[5:6], confint(plain, "lambda"), 1e-5)
   both <- sensitivity_analysis(update(f, by = old), c(0, 0.02), carriage = 1:2, fever_killing = 0.5)

@@ -99,7 +99,8 @@ test_that("a study shows its own progress, and reports to progressr if the user 
   output <- function(code) capture.output(invisible(code), type = "message")
   asked <- output(progressr::with_progress(simulation_study(design, 500, seed = 1), enable = TRUE))
   expect_match(asked, "50%", all = FALSE)
-  withr::local_options(cli.progress_show_after = 0, cli.dynamic = TRUE, cli.progress_handlers_only = "cli")
+  withr::local_options(cli.progress_show_after = 0, cli.dynamic = TRUE,
+                       cli.progress_handlers_only = "cli")
   expect_match(output(simulation_study(design, 500, seed = 1)), "Simulating", all = FALSE)
 })
 
@@ -108,5 +109,6 @@ test_that("bound studies claim only what is true of them all", {
     simulation_study(data.frame(m = 50, n = 50, lambda = lambda, p = 0.5), reps, seed = 1)
   }
   expect_no_match(printed(rbind(study(0.5, 10), study(0.3, 20))), "data sets a setting")
-  expect_match(printed(rbind(study(0.5, 10), study(0.3, 10))), "10 data sets a setting.* 0.5 .* 0.3 ")
+  expect_match(printed(rbind(study(0.5, 10), study(0.3, 10))),
+               "10 data sets a setting.* 0.5 .* 0.3 ")
 })

@@ -32,7 +32,8 @@ test_that("the template takes Ct values from a file, with confounders and a curv
   file <- withr::local_tempfile(fileext = ".csv")
   stools <- transform(stool_sim[1:1200, ], shigella = chartr(".", ",", shigella))
   write.csv2(setNames(stools, toupper(names(stools))), file, row.names = FALSE)
-  page <- knit_template(data = file, level = "shigella", group = "diarrhoea", scale = "ct", lod = 35,
+  page <- knit_template(data = file, level = "shigella", group = "diarrhoea", scale = "ct",
+                        lod = 35,
                         undetected = "Undetermined", adjust = "~ age + site", along = "age")
   expected <- point_fit(shigella ~ diarrhoea, stool_sim[1:1200, ], scale = "ct", lod = 35,
                         undetected = "Undetermined", adjust = ~ age + site)
@@ -42,7 +43,8 @@ test_that("the template takes Ct values from a file, with confounders and a curv
 
 reader <- new.env()
 sys.source(system.file("report", "read-table.R", package = "compmix"), reader)
-clean <- data.frame(level = c("0", "1.5", "1200", "neg"), group = c("dry", "s\u00e8che", "wet", "wet"),
+clean <- data.frame(level = c("0", "1.5", "1200", "neg"),
+                    group = c("dry", "s\u00e8che", "wet", "wet"),
                     age = c(1, 2.5, NA, 4))
 read_as <- function(file, ...) reader$read_columns(file, names(clean), "level", "age", ...)
 read_text <- function(..., encoding = "UTF-8", decimal = NULL) {
@@ -57,10 +59,12 @@ test_that("ordinary text files give one table", {
   skip_if_not_installed("readr")
   expect_identical(read_text(lines), clean)
   expect_identical(read_text(chartr(",.", ";,", lines)), clean)
-  expect_identical(read_text(paste0("\ufeff", chartr(",", "\t", lines[1])), chartr(",", "\t", lines[-1]), encoding = "UTF-16LE"), clean)
+  expect_identical(read_text(paste0("\ufeff", chartr(",", "\t", lines[1])),
+                             chartr(",", "\t", lines[-1]), encoding = "UTF-16LE"), clean)
   expect_identical(read_text(lines, encoding = "UTF-16BE"), clean)
   expect_message(expect_identical(read_text(lines, encoding = "latin1"), clean), "Windows-1252")
-  expect_identical(read_text("Survey of 2019", "", " Level , GROUP,\"Age \"", lines[-1], ",,"), clean)
+  expect_identical(read_text("Survey of 2019", "", " Level , GROUP,\"Age \"", lines[-1], ",,"),
+                   clean)
   expect_identical(read_text(sub("1200", "\"1,200\"", lines), decimal = "."), clean)
 })
 
@@ -83,6 +87,7 @@ test_that("Stata, SPSS and Excel files are read", {
     writers[[type]](setNames(clean, toupper(names(clean))), file)
     expect_equal(read_as(file), clean, ignore_attr = TRUE)
   }
-  sheet <- reader$read_columns(readxl::readxl_example("datasets.xlsx"), c("weight", "feed"), variables = "weight")
+  sheet <- reader$read_columns(readxl::readxl_example("datasets.xlsx"), c("weight", "feed"),
+                               variables = "weight")
   expect_equal(sheet, transform(chickwts, feed = as.character(feed)))
 })

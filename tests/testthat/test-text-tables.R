@@ -10,14 +10,16 @@ test_that("tables fit 80 columns, and keep every figure", {
     lines <- capture.output(print(table))
     expect_lte(max(nchar(lines)), 80)
     ends <- utils::tail(grep("_upper$|conf.high", names(table)), 1)
-    expect_match(paste(lines, collapse = " "), sprintf("%.3f", table[[ends]][nrow(table)]), fixed = TRUE)
+    expect_match(paste(lines, collapse = " "), sprintf("%.3f", table[[ends]][nrow(table)]),
+                 fixed = TRUE)
   }
   expect_match(printed(tables[[1]]), "The district hospital at A, 0:")
   expect_output(print(tables[[1]][0, ]), "cutoff")
 })
 
 test_that("an interval with some width never prints as if it had none", {
-  table <- classed(data.frame(cutoff = 1, ppv = 1, ppv_lower = 0.9998, ppv_upper = 1), "compmix_cutoffs")
+  table <- classed(data.frame(cutoff = 1, ppv = 1, ppv_lower = 0.9998, ppv_upper = 1),
+                   "compmix_cutoffs")
   expect_match(printed(table), "0.9998-1.0000")
 })
 
@@ -25,7 +27,8 @@ test_that("a decimal comma is used throughout, with no warning", {
   g <- fit(level / 7 ~ season, d, boot = 40, seed = 1, lod = 1234.5)
   halves <- point_fit(level ~ season, d, by = sex + 0.5)
   withr::local_options(OutDec = ",")
-  shown <- list(g, summary(g), cutoffs(g, c(1.5, 1234.5)), summary(update(g, method = "logistic")), f)
+  shown <- list(g, summary(g), cutoffs(g, c(1.5, 1234.5)), summary(update(g, method = "logistic")),
+                f)
   for (x in c(tables, shown)) expect_no_match(expect_silent(printed(x)), "[0-9][.][0-9]")
   expect_match(printed(g), "below 1 234,5 count")
   expect_false(anyNA(predict(halves, d)))
