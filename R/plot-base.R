@@ -109,21 +109,24 @@ draw_panel <- function(panel, pens, is_single) {
   draw_legend(panel, pens)
 }
 
-# Every tick of a log axis gets a label if they fit, in short form if need be; otherwise every
-# second one does, or every third.
+# Every tick of a log axis gets a label if they fit, in short form and smaller if need be; otherwise
+# every second one does, or every third.
 draw_x_axis <- function(panel) {
   if (!is.null(panel$x_shape)) return(graphics::Axis(like(panel$xlim, panel$x_shape), side = 1))
   if (!panel$log_x) return(graphics::axis(1))
   ticks <- round_levels(range(panel$xlim), 6)
   places <- graphics::grconvertX(ticks, to = "inches")
   is_labelled <- function(every) rev(seq_along(ticks) - 1) %% every == 0
-  fits <- function(every, labels) {
-    widths <- graphics::strwidth(paste0(labels, "0"), "inches")[is_labelled(every)]
+  fits <- function(every, labels, size) {
+    widths <- graphics::strwidth(paste0(labels, "."), "inches", size)[is_labelled(every)]
     all(abs(diff(places[is_labelled(every)])) > (widths[-1] + widths[-length(widths)]) / 2)
   }
-  labels <- if (fits(1, level_labels(ticks))) level_labels(ticks) else short_labels(ticks)
-  every <- Find(function(every) fits(every, labels), seq_len(max(1, length(ticks))))
-  graphics::axis(1, ticks, ifelse(is_labelled(every), labels, ""), gap.axis = -1)
+  size <- graphics::par("cex.axis")
+  labels <- level_labels(ticks)
+  if (!fits(1, paste0(labels, "0"), size)) labels <- short_labels(ticks)
+  if (!fits(1, labels, size)) size <- 0.8 * size
+  every <- Find(function(every) fits(every, labels, size), seq_len(max(1, length(ticks))))
+  graphics::axis(1, ticks, ifelse(is_labelled(every), labels, ""), gap.axis = -1, cex.axis = size)
 }
 
 draw_layer <- function(layer, pens) {

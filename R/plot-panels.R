@@ -134,7 +134,7 @@ balance_panels <- function(fit, view) {
   reach <- max(0.1, abs(c(table$before, table$after)), na.rm = TRUE)
   ylim <- c(0.5, nrow(table) + 0.5)
   list(panel(
-    "Balance among the zeros", "Standardised difference, wet less dry", "",
+    "Balance where none was detected", "Standardised difference, wet less dry", "",
     layer("guide", x = 0, y = ylim),
     layer("ring", x = table$before, y = y, series = "before", style = 2),
     layer("point", x = table$after, y = y, series = "after"),

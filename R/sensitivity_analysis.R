@@ -126,7 +126,7 @@ moved_lambdas <- function(fit, grid, level) {
 }
 
 assumption_titles <- c(
-  zero_cases = "Share of cases at level zero", control_cases = "Share of cases among controls",
+  zero_cases = "Share of cases with none detected", control_cases = "Share of cases among controls",
   carriage = "Odds ratio of carriage, wet to dry",
   fever_killing = "Factor by which fever cuts levels"
 )

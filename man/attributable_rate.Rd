@@ -34,6 +34,9 @@ allows for children with many episodes. It is widened as a t interval is, which 
 few villages. Without \code{cluster}, only each stratum's total time is used, and episodes are taken
 to be Poisson. That is too narrow if some children are more prone to illness than others.
 
+lambda's share of the interval is \link[=confint.compmix]{calibrated} wherever it can be, unless the
+fit has \code{interval = "percentile"}.
+
 An episode with no level, or with a missing covariate, is counted, and taken to be a case as
 often as those that were fitted. That is wrong if tests were left out for the milder episodes.
 

@@ -2,6 +2,7 @@
 
 use crate::data::sample::{masses, Sample};
 use crate::estimators::estimate::Estimate;
+use crate::numeric::simd::{self, exp, vectorised, within};
 
 /// Beyond this many jumps, those within `MERGE_WITHIN` bandwidths are merged at their centre of
 /// mass, which bounds the cost of a point whatever the sample's size.
@@ -73,10 +74,22 @@ impl Kernel {
         let end = self.jumps.partition_point(|jump| jump.0 <= log + reach);
 
         let scale = -0.5 / self.bandwidth.powi(2);
-        let relative = |&(centre, mass): &(f64, f64)| {
-            mass * (scale * ((centre - log).powi(2) - nearest.powi(2))).exp()
-        };
-        let sum: f64 = self.jumps[first..end].iter().map(relative).sum();
+        let sum = vectorised(
+            #[inline(always)]
+            || {
+                let mut terms = [0.0; 16];
+                for jumps in self.jumps[first..end].chunks(terms.len()) {
+                    for (term, (centre, mass)) in terms.iter_mut().zip(jumps) {
+                        *term += mass
+                            * exp(within(
+                                scale * ((centre - log).powi(2) - nearest.powi(2)),
+                                700.0,
+                            ));
+                    }
+                }
+                simd::sum(&terms)
+            },
+        );
         scale * nearest.powi(2) + (sum / (self.bandwidth * std::f64::consts::TAU.sqrt())).ln()
     }
 }

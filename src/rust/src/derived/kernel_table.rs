@@ -5,10 +5,13 @@
 //! sharply for that, as in a gap between jumps, the kernel's own sum is taken.
 
 use super::density::Kernel;
+use crate::numeric::simd::{exp, vectorised};
 
 const POINTS_PER_BANDWIDTH: f64 = 3.0;
 /// A jump is added to this many points on each side: 9 bandwidths, where it is down to 3e-18.
-const REACH: usize = 27;
+const REACH: usize = 28;
+/// The first of them lies this many points before the one just below the jump.
+const BEFORE: f64 = (REACH - 1) as f64;
 /// A sum below this may be missing more than rounding from jumps out of reach.
 const LEAST_SUM: f64 = 1e-12;
 /// The cubic errs by under a fortieth of the fourth difference, and a probability by a quarter of
@@ -40,21 +43,29 @@ impl<'a> KernelTable<'a> {
         }
         // exp(-c (j - d)^2) = exp(-c d^2) exp(2 c d)^j exp(-c j^2), for a jump d past a point.
         let c = 0.5 / POINTS_PER_BANDWIDTH.powi(2);
-        let shape: [f64; REACH + 1] = std::array::from_fn(|j| (-c * (j * j) as f64).exp());
+        let shape: [f64; 2 * REACH] =
+            std::array::from_fn(|j| exp(-c * (j as f64 - BEFORE).powi(2)));
         let mut sums = vec![0.0; span as usize + REACH + 2];
-        for &(log, mass) in jumps {
-            let place = (log - first) * scale;
-            let (point, past) = (place as usize, place.fract());
-            let (height, rise) = (mass * (-c * past * past).exp(), (2.0 * c * past).exp());
-            let (mut up, mut down, fall) = (height, height, rise.recip());
-            let near = &mut sums[point - REACH..=point + REACH];
-            near[REACH] += height;
-            for j in 1..=REACH {
-                (up, down) = (up * rise, down * fall);
-                near[REACH + j] += up * shape[j];
-                near[REACH - j] += down * shape[j];
-            }
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for &(log, mass) in jumps {
+                    let place = (log - first) * scale;
+                    let (point, past) = (place as usize, place.fract());
+                    let (start, rise) =
+                        (mass * exp(-c * past * (past + 2.0 * BEFORE)), exp(2.0 * c * past));
+                    let mut powers = [1.0, rise, rise * rise, rise * rise * rise];
+                    let leap = powers[2] * powers[2];
+                    let near = sums[point + 1 - REACH..=point + REACH].chunks_exact_mut(4);
+                    for (near, shape) in near.zip(shape.chunks_exact(4)) {
+                        for lane in 0..4 {
+                            near[lane] += start * powers[lane] * shape[lane];
+                            powers[lane] *= leap;
+                        }
+                    }
+                }
+            },
+        );
         let constant = (kernel.bandwidth * std::f64::consts::TAU.sqrt()).ln();
         let log = |sum: f64| if sum > LEAST_SUM { sum.ln() - constant } else { f64::NAN };
         Self { kernel, first, scale, logs: sums.into_iter().map(log).collect() }

@@ -45,6 +45,11 @@ struct Model<'a> {
     spread: f64,
 }
 
+/// Kept small enough that its product with the odds of a case cannot overflow.
+fn rho_of(log_rho: f64) -> f64 {
+    log_rho.clamp(-90.0, 90.0).exp()
+}
+
 /// Solves by Cholesky's method, with `damping` of its size added to each diagonal entry.
 /// Gives `None` unless the result is positive definite.
 fn solve(mut lower: [Vector; 3], mut x: Vector, damping: f64) -> Option<Vector> {
@@ -85,7 +90,7 @@ impl<'a> Model<'a> {
     fn expand(&self, [log_rho, alpha, beta]: Vector) -> Result<Expansion> {
         checkpoint()?;
         let zero = term(self.sample.dry().zeros(), self.sample.wet().zeros(), log_rho);
-        let rho = Logit::new(log_rho).odds;
+        let rho = rho_of(log_rho);
         let columns = [self.sample.dry().counts(), self.sample.wet().counts(), &self.standard];
         let [loglik, r, a, b, rr, ra, aa, rb, ab, bb] = sums(
             columns,
@@ -160,7 +165,7 @@ impl<'a> Model<'a> {
         let (mut others, mut cases, mut in_doubt) = (Vec::new(), Vec::new(), 0);
         for (m, n, u) in self.cells() {
             let case = Logit::new(alpha + beta * u);
-            let wet = Logit::from_odds(Logit::new(log_rho).odds * (1.0 + case.odds), 0.0);
+            let wet = Logit::from_odds(rho_of(log_rho) * (1.0 + case.odds), 0.0);
             others.push((m + n) * wet.complement);
             cases.push((m + n) * wet.probability * case.probability);
             in_doubt += usize::from(case.probability * case.complement > 1e-6);

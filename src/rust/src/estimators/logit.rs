@@ -3,7 +3,7 @@
 use crate::numeric::simd::{exp, larger, ln, within};
 
 /// Past this logit the odds would overflow, and the log-likelihood is linear to the last bit.
-const WIDEST: f64 = 300.0;
+const WIDEST: f64 = 600.0;
 
 /// A probability on the logit scale, evaluated without overflow.
 pub struct Logit {
@@ -55,7 +55,10 @@ pub struct Term {
 pub fn term(dry: f64, wet: f64, logit: f64) -> Term {
     let chance = Logit::new(logit);
     // Only the likelier group's logarithm is taken, since the other's differs by the logit.
-    let likelier = ln(larger(chance.probability, chance.complement));
+    let major = larger(chance.probability, chance.complement);
+    let minor = -larger(-chance.probability, -chance.complement);
+    // The second term restores what rounding takes from a probability near 1.
+    let likelier = ln(major) - (minor + (major - 1.0));
     let unlikelier = dry * larger(logit, 0.0) + wet * larger(-logit, 0.0);
     chance.term_with(dry, wet, (dry + wet) * likelier - unlikelier)
 }
