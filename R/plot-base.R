@@ -183,5 +183,6 @@ draw_legend <- function(panel, pens) {
     sum(x > 0 & x < 1 & y > 0 & y < 1, na.rm = TRUE)
   }
   corners <- c("topleft", "bottomright", "topright", "bottomleft", "left", "right", "top", "bottom")
-  legend(corners[which.min(vapply(corners, hidden, 0))], TRUE)
+  clear <- Find(function(corner) hidden(corner) == 0, corners)
+  legend(clear %||% corners[which.min(vapply(corners, hidden, 0))], TRUE)
 }

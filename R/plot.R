@@ -101,9 +101,10 @@ level_axis <- function(fit) {
   logs <- sort(pmin(pmax(observed + c(-margin, margin), -707), 709))
   smooth <- exp(seq(logs[1], logs[2], length.out = 120))
   some <- levels[unique(round(seq(1, length(levels), length.out = min(length(levels), 600))))]
+  between <- if (length(some) < length(levels)) smooth else range(smooth)
   is_log <- !is_ct(fit$options)
   x <- function(levels) from_levels(levels, fit$options)
   list(range = exp(logs), xlim = sort(x(exp(logs))), x = x, log_x = is_log,
        smooth = sort(smooth[smooth >= level_floor(fit$options)], !is_log),
-       steps = sort(unique(c(smooth, some)), !is_log))
+       steps = sort(unique(c(between, some)), !is_log))
 }

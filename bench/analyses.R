@@ -68,7 +68,7 @@ report(name = "analyses", rbind(
   costs,
   times("Point fit by formula, 10^6 clustered rows with tied levels / sort()",
         reading[c("tied", "sort")], "at most 4"),
-  times("The same with 800,000 distinct levels", reading[c("distinct", "sort")], "at most 4"),
+  times("The same with 700,000 distinct levels", reading[c("distinct", "sort")], "at most 4"),
   times("Clusters that span strata, time: 100 strata / 10", median_times(spanning, 3),
         "at most 15"),
   row("The same, saved size", saved[1] / saved[2], "at most 11", megabytes(saved)),

@@ -22,19 +22,32 @@ trial <- function(size, efficacy, changes_carriage) {
   list(children = children, visits = visits)
 }
 
+# Densities are counted to two figures, as they are by microscopy.
+fit_trial <- function(data, boot) {
+  fit(signif(level, 2) ~ fever, data$visits, by = "arm", cluster = "child", boot = boot)
+}
+
 settings <- expand.grid(efficacy = c(0, 0.3, 0.6), changes_carriage = c(FALSE, TRUE),
                         size = c(200, 1000))
 report_rows("burden", settings, function(index) {
   setting <- settings[index, ]
   results <- across(300, 5100 + index, function(i) {
     data <- do.call(trial, setting)
-    # Densities are counted to two figures, as they are by microscopy.
-    f <- fit(signif(level, 2) ~ fever, data$visits, by = "arm", cluster = "child", boot = 200)
+    f <- fit_trial(data, 200)
     rate <- attributable_rate(f, data$children, "years")[2, ]
     found <- efficacy(f, data$children, "years", 0)
-    c(bias = found$estimate - setting$efficacy,
-      cover.efficacy = covers(found[c("conf.low", "conf.high")], setting$efficacy),
+    c(cover.efficacy = covers(found[c("conf.low", "conf.high")], setting$efficacy),
       cover.rate = covers(rate[c("conf.low", "conf.high")], 1 - setting$efficacy))
   })
   cbind(setting, t(colMeans(results)))
+})
+
+# The bias needs no replicates, but more trials: in 300 small ones its own error would be 0.01.
+report_rows("burden-bias", settings, function(index) {
+  setting <- settings[index, ]
+  errors <- across(if (setting$size == 200) 1200 else 300, 5200 + index, function(i) {
+    data <- do.call(trial, setting)
+    efficacy(fit_trial(data, 0), data$children, "years", 0)$estimate - setting$efficacy
+  })
+  cbind(setting, bias = mean(errors), error = sd(errors) / sqrt(length(errors)))
 })

@@ -67,7 +67,7 @@ single jump borrows \eqn{\sigma} from all the positive levels. Past 1,000 jumps,
 Pointwise intervals come from the fit's own resamples, and are of \link[=confint.compmix]{its kind}.
 The resamples are drawn and fitted again, so they take about as long as the fit did. One in which
 a curve is undefined (F2 when lambda is 0, F1 when p is 1) is left out of that curve's interval.
-For more than 12 levels, the replicates' posteriors are interpolated, to about 1e-4.
+For more than 12 levels, the replicates' posteriors are interpolated, to within 1e-3.
 
 A simultaneous band is meant to hold the whole of F1, or of F2. Its half-width is the \code{level}
 quantile of the largest distance between a replicate's curve and the estimate. If a calibrated

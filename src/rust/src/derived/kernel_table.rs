@@ -1,8 +1,8 @@
 //! A kernel's log density on an even grid, for when it is wanted at many levels.
 //!
 //! Along an even grid a Gaussian follows from two multiplications a point. Between the points the
-//! log density is interpolated by a cubic, which is exact for a lone Gaussian. Where it bends too
-//! sharply for that, as in a gap between jumps, the kernel's own sum is taken.
+//! log density is interpolated by a cubic, which is exact for a lone Gaussian. It comes with
+//! bounds, so that the kernel's own sum can be taken where the answer hangs on it.
 
 use super::density::Kernel;
 use crate::numeric::simd::{exp, vectorised};
@@ -14,9 +14,8 @@ const REACH: usize = 28;
 const BEFORE: f64 = (REACH - 1) as f64;
 /// A sum below this may be missing more than rounding from jumps out of reach.
 const LEAST_SUM: f64 = 1e-12;
-/// The cubic errs by under a fortieth of the fourth difference, and a probability by a quarter of
-/// the error in its logit. So this keeps a posterior within about 1e-4.
-const SHARPEST: f64 = 6e-3;
+/// The cubic errs by about a fortieth of the fourth difference. This leaves room to spare.
+const ERROR_SHARE: f64 = 0.08;
 const MOST_POINTS: f64 = 4096.0;
 
 pub struct KernelTable<'a> {
@@ -24,6 +23,8 @@ pub struct KernelTable<'a> {
     first: f64,
     /// Points for each unit of the log level.
     scale: f64,
+    /// The log density at the least sum that can be trusted.
+    floor: f64,
     /// NaN where the sum cannot be trusted. Empty if every value is to be summed.
     logs: Vec<f64>,
 }
@@ -31,7 +32,7 @@ pub struct KernelTable<'a> {
 impl<'a> KernelTable<'a> {
     /// Every value is the kernel's own sum.
     pub fn exact(kernel: &'a Kernel) -> Self {
-        Self { kernel, first: 0.0, scale: 0.0, logs: Vec::new() }
+        Self { kernel, first: 0.0, scale: 0.0, floor: 0.0, logs: Vec::new() }
     }
 
     pub fn new(kernel: &'a Kernel) -> Self {
@@ -68,23 +69,35 @@ impl<'a> KernelTable<'a> {
         );
         let constant = (kernel.bandwidth * std::f64::consts::TAU.sqrt()).ln();
         let log = |sum: f64| if sum > LEAST_SUM { sum.ln() - constant } else { f64::NAN };
-        Self { kernel, first, scale, logs: sums.into_iter().map(log).collect() }
+        Self {
+            kernel,
+            first,
+            scale,
+            floor: LEAST_SUM.ln() - constant,
+            logs: sums.into_iter().map(log).collect(),
+        }
     }
 
-    pub fn log_density(&self, log: f64) -> f64 {
+    pub fn kernel(&self) -> &Kernel {
+        self.kernel
+    }
+
+    /// The log density with bounds on it, as `[lowest, value, highest]`; or `None` without a table.
+    pub fn bounds(&self, log: f64) -> Option<[f64; 3]> {
         let place = (log - self.first) * self.scale;
         let near =
             (place as usize).checked_sub(2).and_then(|first| self.logs.get(first..first + 6));
-        if let Some(&[a, b, c, d, e, f]) = near {
-            let left = a - 4.0 * (b + d) + 6.0 * c + e;
-            let right = b - 4.0 * (c + e) + 6.0 * d + f;
-            if left.abs() < SHARPEST && right.abs() < SHARPEST {
-                let t = place.fract();
-                let bend = (2.0 - t) * (b - 2.0 * c + d) + (1.0 + t) * (c - 2.0 * d + e);
-                return c + t * (d - c) - t * (1.0 - t) * bend / 6.0;
-            }
+        let &[a, b, c, d, e, f] = near.unwrap_or(&[f64::NAN; 6]) else { return None };
+        let (left, right) = (a - 4.0 * (b + d) + 6.0 * c + e, b - 4.0 * (c + e) + 6.0 * d + f);
+        if (left + right).is_nan() {
+            // Within three points of a sum below the least, a Gaussian has risen by under exp(9).
+            let highest = self.floor + 9.0;
+            return (!self.logs.is_empty()).then_some([f64::NEG_INFINITY, self.floor, highest]);
         }
-        self.kernel.log_density(log)
+        let (t, error) = (place.fract(), ERROR_SHARE * left.abs().max(right.abs()));
+        let bend = (2.0 - t) * (b - 2.0 * c + d) + (1.0 + t) * (c - 2.0 * d + e);
+        let value = c + t * (d - c) - t * (1.0 - t) * bend / 6.0;
+        Some([value - error, value, value + error])
     }
 }
 
@@ -94,16 +107,21 @@ mod tests {
     use crate::derived::density::kernels;
     use crate::estimators::multinomial::Algorithm;
     use crate::estimators::Method;
-    use crate::testing::{assert_close, settings, varied_samples};
+    use crate::testing::{settings, varied_samples};
 
     #[test]
-    fn agrees_with_the_sum_at_every_level() {
+    fn bounds_hold_the_sum_at_every_level() {
         for sample in varied_samples(5, 10.0, 2000.0).take(200) {
             let estimate = Method::Multinomial(settings(Algorithm::Newton)).fit(&sample).unwrap();
             for kernel in kernels(&sample, &estimate).iter().flatten() {
                 let table = KernelTable::new(kernel);
                 for log in (-150..250).map(|i| f64::from(i) / 23.0) {
-                    assert_close(table.log_density(log), kernel.log_density(log), 4e-4);
+                    let Some([lowest, _, highest]) = table.bounds(log) else { continue };
+                    let exact = kernel.log_density(log);
+                    assert!(
+                        lowest - 4e-4 <= exact && exact <= highest + 4e-4,
+                        "{lowest} {exact} {highest}"
+                    );
                 }
             }
         }

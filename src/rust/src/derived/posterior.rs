@@ -58,7 +58,15 @@ impl<'a> Curve<'a> {
             Self::Constant(probability) => *probability,
             Self::Kernel { g1, g2, log_odds, range } => {
                 let log = level.ln().clamp(range[0], range[1]);
-                1.0 / (1.0 + (g1.log_density(log) - g2.log_density(log) - log_odds).exp())
+                let chance = |g1: f64, g2: f64| 1.0 / (1.0 + (g1 - g2 - log_odds).exp());
+                let is_close = |[a, b]: &[[f64; 3]; 2]| {
+                    a[2] - a[0] + b[2] - b[0] < 4.0 * CLOSE
+                        || chance(a[0], b[2]) - chance(a[2], b[0]) < CLOSE
+                };
+                match g1.bounds(log).zip(g2.bounds(log)).map(<[_; 2]>::from).filter(is_close) {
+                    Some([a, b]) => chance(a[1], b[1]),
+                    None => chance(g1.kernel().log_density(log), g2.kernel().log_density(log)),
+                }
             }
             Self::Logistic(parameters) => logistic::posterior(parameters, level),
             Self::DensityRatio(parameters) => density_ratio::posterior(parameters, score()),
@@ -93,6 +101,9 @@ fn interpolate(levels: &[f64], values: &[f64], level: f64) -> f64 {
     let share = if high > low { (level.ln() - low) / (high - low) } else { 0.0 };
     values[next - 1] + share * (values[next] - values[next - 1])
 }
+
+/// An interpolated posterior is taken if its bounds are this close.
+const CLOSE: f64 = 6e-4;
 
 /// A table of the kernels pays from this many levels on.
 const TABLE_FROM: usize = 12;
@@ -133,5 +144,28 @@ impl Request {
             (level, Some(values)) => interpolate(sample.levels(), values, level),
             (level, None) => curve.at(level, || self.scores.get(i).copied().unwrap_or(level.ln())),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::estimators::multinomial::Algorithm;
+    use crate::testing::{assert_close, settings, varied_samples};
+
+    #[test]
+    fn an_interpolated_posterior_is_close_to_the_exact_one() {
+        let method = Method::Multinomial(settings(Algorithm::Newton));
+        let levels: Vec<f64> = (-150..250).map(|i| (f64::from(i) / 23.0).exp()).collect();
+        let request = Request { levels, scores: Vec::new(), monotone: false };
+        for sample in varied_samples(6, 10.0, 2000.0).take(300) {
+            let estimate = method.fit(&sample).unwrap();
+            let [exact, rough] = [Precision::Estimate, Precision::Replicate].map(|precision| {
+                let mut values = [0.0; 400];
+                request.evaluate(&method, &sample, &estimate, &mut values, precision).unwrap();
+                values
+            });
+            exact.iter().zip(rough).for_each(|(&exact, rough)| assert_close(rough, exact, 5e-4));
+        }
     }
 }

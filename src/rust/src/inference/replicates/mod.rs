@@ -205,8 +205,12 @@ impl Replicates<'_> {
                     Precision::Replicate,
                 )
             })?;
-            let columns = tails.par_iter_mut().enumerate();
-            columns.for_each(|(j, tails)| tails.extend(table.column(j).iter().copied()));
+            // Neighbouring columns share their lines of the cache.
+            tails.par_chunks_mut(8).enumerate().for_each(|(chunk, tails)| {
+                for (j, tails) in (8 * chunk..).zip(tails) {
+                    tails.extend(table.column(j).iter().copied());
+                }
+            });
         }
         Ok(tails.into_par_iter().map(Tails::quantiles).collect())
     }
