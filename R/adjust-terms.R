@@ -65,8 +65,11 @@ as_covariate <- function(term, source, rows) {
 
 pattern_codes <- function(x) {
   if (is.factor(x)) return(list(as.integer(x)))
-  x <- as.matrix(x)
-  lapply(seq_len(ncol(x)), function(j) replace(match_self(x[, j]), is.na(x[, j]), NA))
+  if (!is.matrix(x)) return(list(rank_numbers(x)$code))
+  # A spline's columns all follow from one variable, so one mix of them tells its rows apart.
+  first <- match_self(drop(x %*% cos(seq_len(ncol(x)))))
+  is_enough <- !anyNA(x) && identical(x[first, , drop = FALSE], x)
+  if (is_enough) list(first) else lapply(seq_len(ncol(x)), function(j) rank_numbers(x[, j])$code)
 }
 
 # `pattern` for each row, NA if a covariate is missing; and a `frame` with a row for each pattern.

@@ -49,7 +49,11 @@ compmix_control <- function(algorithm = "newton", tol = 1e-8, max_iter = 10000,
   structure(control, class = "compmix_control")
 }
 
+default_control <- lapply(utils::head(formals(compmix_control), -1), eval)
+
 check_control <- function(control) {
   if (!is.list(control)) bad_argument("control", "the result of `compmix_control()`", control)
+  # The defaults need no second check, which a quick fit would notice.
+  if (identical(unclass(control), default_control)) return(control)
   do.call(compmix_control, unclass(control))
 }

@@ -138,6 +138,7 @@ check_needs_no_formula <- function(given) {
 }
 
 fit_vectors <- function(dry, wet, options, call, threads) {
+  threads <- check_threads(threads)
   vectors <- list(dry = dry, wet = in_units(wet, dry, "wet"))
   # data.table changes columns in place, which R's copying on write does not prevent.
   vectors <- lapply(vectors, rlang::duplicate)

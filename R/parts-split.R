@@ -79,7 +79,7 @@ new_parts <- function(rows, strata, parts, source, options, threads) {
 }
 
 fit_source <- function(source, options, call, threads) {
-  as_one_job("Fitting", fit_parts(source, options, call, threads))
+  as_one_job("Fitting", fit_parts(source, options, call, check_threads(threads)))
 }
 
 fit_parts <- function(source, options, call, threads) {

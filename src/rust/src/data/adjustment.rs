@@ -50,6 +50,10 @@ impl Adjustment {
         &self.patterns
     }
 
+    pub fn patterns_mut(&mut self) -> &mut Vec<u32> {
+        &mut self.patterns
+    }
+
     /// The number of patterns.
     pub fn len(&self) -> usize {
         self.offsets.len()

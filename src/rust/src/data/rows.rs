@@ -2,6 +2,7 @@
 
 use super::adjustment::Adjustment;
 use super::sample::Group;
+use super::tally::sort;
 use crate::failure::Result;
 use crate::parallel::checkpoint;
 
@@ -39,6 +40,10 @@ fn at(values: &Option<Vec<f64>>, row: usize) -> f64 {
     values.as_ref().map_or(1.0, |values| values[row])
 }
 
+fn reorder<T: Copy>(values: &mut Vec<T>, order: &[usize]) {
+    *values = order.iter().map(|&i| values[i]).collect();
+}
+
 impl Rows {
     pub fn new(
         rows: Vec<Row>,
@@ -48,6 +53,23 @@ impl Rows {
         adjustment: Option<Adjustment>,
     ) -> Self {
         Self { rows, levels, counts, weights, adjustment, positive_from: [2; 2] }
+    }
+
+    /// Puts the rows in the order of their units. With more units than the cache holds, each
+    /// replicate then reads its draw in one sweep.
+    pub fn arrange(&mut self) -> Result<()> {
+        let mut order: Vec<_> = self
+            .rows
+            .iter()
+            .zip(0_u32..)
+            .map(|(row, i)| (u64::from(row.unit) << 32 | u64::from(i), ()))
+            .collect();
+        sort(&mut order)?;
+        let order: Vec<usize> = order.into_iter().map(|(key, ())| key as u32 as usize).collect();
+        reorder(&mut self.rows, &order);
+        self.counts.iter_mut().chain(&mut self.weights).for_each(|values| reorder(values, &order));
+        self.adjustment.iter_mut().for_each(|model| reorder(model.patterns_mut(), &order));
+        Ok(())
     }
 
     /// Makes the adjustment take so many of the lowest dry `levels` for zeros.
@@ -152,6 +174,18 @@ mod tests {
         let [dry, wet] =
             four_rows(Some([1.0, 2.0, 3.0, 4.0]), None).resampled(&[2.0, 0.0, 1.0, 1.0]).unwrap();
         assert_eq!((dry, wet), (Group::new(2.0, vec![3.0]), Group::new(0.0, vec![4.0])));
+    }
+
+    #[test]
+    fn arranging_the_rows_changes_no_tally() {
+        let rows = (0..4).map(|i| Row { slot: i, unit: 3 - i }).collect();
+        let adjustment = Adjustment::new(vec![0, 0, 1, 1], vec![1.0; 2], vec![0.0, 1.0]);
+        let (counts, weights) = (vec![1.0, 2.0, 3.0, 4.0], vec![8.0, 4.0, 2.0, 1.0]);
+        let mut rows = Rows::new(rows, 1, Some(counts), Some(weights), Some(adjustment));
+        let before = rows.resampled(&[1.0, 2.0, 3.0, 5.0]);
+        rows.arrange().unwrap();
+        assert_eq!(rows.rows[0].unit, 0);
+        assert_eq!(rows.resampled(&[1.0, 2.0, 3.0, 5.0]), before);
     }
 
     #[test]

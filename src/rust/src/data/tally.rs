@@ -21,7 +21,7 @@ impl<'a> From<&'a [f64]> for Observations<'a> {
 }
 
 /// Sorts in pieces, in parallel, with a chance to stop between them.
-fn sort<T: Send>(rows: &mut [(u64, T)]) -> Result<()> {
+pub fn sort<T: Send>(rows: &mut [(u64, T)]) -> Result<()> {
     checkpoint()?;
     if rows.len() <= SORT_AT_ONCE {
         rows.sort_unstable_by_key(|row| row.0);

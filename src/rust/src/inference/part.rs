@@ -12,6 +12,7 @@ use crate::failure::Result;
 /// The working memory of a fit, with room to spare, for each level of its sample and each row.
 const BYTES_PER_LEVEL: usize = 320;
 const BYTES_PER_ROW: usize = 40;
+const UNITS_IN_CACHE: usize = 1 << 17;
 
 pub struct Part {
     /// What the estimator sees.
@@ -43,7 +44,10 @@ impl Part {
 
     /// Fits the adjustment and applies the assumption. It must come before any replicate.
     pub fn prepare(&mut self) -> Result<()> {
-        if let Some((rows, _)) = &mut self.design {
+        if let Some((rows, draw)) = &mut self.design {
+            if draw.units() > UNITS_IN_CACHE {
+                rows.arrange()?;
+            }
             rows.lose(self.assumed.as_ref().map_or(0, |(assumption, _)| assumption.lost()));
             rows.settle()?;
         }

@@ -61,6 +61,16 @@ pub fn ln(x: f64) -> f64 {
     exponent * std::f64::consts::LN_2 + z * series
 }
 
+/// The logarithm of any number, with the same bits on every machine.
+#[inline(always)]
+pub fn portable_ln(x: f64) -> f64 {
+    if (f64::MIN_POSITIVE..=f64::MAX).contains(&x) {
+        ln(x)
+    } else {
+        libm::log(x)
+    }
+}
+
 /// The exponential of a number within 700 of zero, without branches or tables.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {

@@ -7,16 +7,17 @@
 //! the class totals t_i = a_i (1 + rho + y_i). Those totals are independent gamma variables, but
 //! for the weight lambda (1 - lambda) exp(-RATE sum(e_i)), where e_i = a_i / a_0.
 //!
-//! A chain amplifies the last bit, in which systems' `exp` and `log` differ, so it uses `libm`'s.
-//! So does `rand_distr`, as long as no crate turns on the `std` feature of `num-traits`.
+//! A chain amplifies the last bit, in which systems' `exp` and `log` differ, so it uses portable
+//! ones. So does `rand_distr`, as long as no crate turns on the `std` feature of `num-traits`.
 
 use std::ops::Range;
 
-use libm::{exp, log};
+use libm::exp;
 use rand::Rng;
 use rand_distr::{Distribution, Exp1, Gamma};
 
 use crate::numeric::random::Generator;
+use crate::numeric::simd::portable_ln as log;
 
 /// The shape and the rate of the gamma prior on each e_i.
 const SHAPE: f64 = 0.001;
@@ -111,7 +112,7 @@ impl Class {
     fn refresh(&mut self, rho: f64, wet: f64, shape: f64) {
         let odds = rho + self.y;
         self.dry_share = 1.0 / (1.0 + odds);
-        self.loglik = wet * log(odds * self.dry_share) + (shape - wet) * log(self.dry_share);
+        self.loglik = wet * log(odds) - shape * log(1.0 + odds);
     }
 }
 
@@ -172,7 +173,11 @@ impl<'a> Chain<'a> {
             }
             class.refresh(rho, self.counts[i].wet, self.shapes[i]);
         }
-        log(jacobian)
+        if jacobian == 1.0 {
+            0.0
+        } else {
+            log(jacobian)
+        }
     }
 
     /// Takes the trial state if its log density is above `height`.
