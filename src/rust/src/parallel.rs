@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use crate::failure::{Failure, Result};
 
 const POLL_EVERY: Duration = Duration::from_millis(100);
+const SETTLE: Duration = Duration::from_micros(100);
 
 #[derive(Default)]
 struct Status {
@@ -56,6 +57,10 @@ pub fn run<T: Send>(
     let status = Arc::new(Status::default());
     let work = |worker: rayon::ThreadBuilder| {
         STATUS.with(|cell| drop(cell.set(Arc::clone(&status))));
+        // A thread is given an idle core when it wakes, so it waits for the caller to leave its own.
+        if worker.index() > 0 {
+            std::thread::sleep(SETTLE);
+        }
         worker.run();
     };
     let watch = |pool: &rayon::ThreadPool| {
