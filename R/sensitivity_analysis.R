@@ -142,7 +142,8 @@ sensitivity_figure <- function(x) {
   varied <- setdiff(names[counts > 1], along)
   keyed_panels(x, "zero_cases", "If the assumptions fail", function(x, title) {
     x <- x[order(x[[along]]), ]
-    series <- do.call(paste, c(Map(paste, varied, lapply(x[varied], level_labels)), sep = ", "))
+    series <- do.call(paste,
+                      c(Map(paste, varied, "=", lapply(x[varied], level_labels)), sep = ", "))
     if (length(varied) == 0) series <- rep(NA_character_, nrow(x))
     is_rejected <- (x[["rejected"]] %||% logical(nrow(x))) %in% TRUE
     line <- function(name, style) {
