@@ -77,12 +77,14 @@ split_columns <- function(term, reader) {
 
 # The expressions that formula operators join, or just `expr`. Outside a formula, operators are
 # arithmetic unless every operand is a column, as in `weights = 2 * n`.
-joined_terms <- function(expr, name, is_formula, reader) {
+joined_terms <- function(expr, env, name, is_formula, reader) {
   pieces <- operands(expr, c(setdiff(formula_operators, "-"), if (name == "by") c("c", "list")))
   takes_several <- name %in% c("by", "cluster")
-  if (!is_formula) return(if (takes_several && are_columns(pieces, reader)) pieces else list(expr))
+  if (!is_formula) {
+    return(if (takes_several && are_columns(pieces, env, reader)) pieces else list(expr))
+  }
   if (identical(expr, 1)) return(list())
-  if (any(vapply(pieces, is_unclear, NA, reader), !takes_several & length(pieces) > 1)) {
+  if (any(vapply(pieces, is_unclear, NA, env, reader), !takes_several & length(pieces) > 1)) {
     abort("formula", paste0(code(name), " has operators in a formula: ", code(deparse1(expr)), "."),
           paste0("For arithmetic, write `~ I(", deparse1(expr), ")`."),
           if (takes_several) "For each combination of columns, join them with `:`.")
@@ -90,12 +92,22 @@ joined_terms <- function(expr, name, is_formula, reader) {
   pieces
 }
 
-are_columns <- function(exprs, reader) all(vapply(exprs, mentions_column, NA, reader))
+# Whether there are several `exprs`, each with a column of the data or a value for each row.
+are_columns <- function(exprs, env, reader) {
+  if (length(exprs) < 2) return(FALSE)
+  restore <- keep_random_state()
+  on.exit(restore())
+  is_column <- function(expr) {
+    mentions_column(expr, reader) ||
+      NROW(evaluate_term(rlang::as_quosure(expr, env), reader)$value) == reader$size
+  }
+  all(vapply(exprs, is_column, NA))
+}
 
 # A piece of a formula that R's formulas and R's arithmetic would read differently.
-is_unclear <- function(piece, reader) {
+is_unclear <- function(piece, env, reader) {
   !is.language(piece) || head_of(piece) %in% c("-", "^") ||
-    head_of(piece) == "%in%" && are_columns(as.list(piece)[-1], reader)
+    head_of(piece) == "%in%" && are_columns(as.list(piece)[-1], env, reader)
 }
 
 are_names <- function(x) is.character(x) && !anyNA(x) && all(nzchar(x))
@@ -109,8 +121,9 @@ names_columns <- function(term, reader) {
 # The terms of `weights`, `cluster` or `by`, whether it was bare, quoted or a formula.
 read_columns <- function(quo, name, reader, is_formula = FALSE) {
   expr <- rlang::quo_get_expr(quo)
-  pieces <- unique(joined_terms(expr, name, is_formula, reader))
-  terms <- do.call(c, lapply(pieces, read_piece, rlang::quo_get_env(quo), name, reader))
+  env <- rlang::quo_get_env(quo)
+  pieces <- unique(joined_terms(expr, env, name, is_formula, reader))
+  terms <- do.call(c, lapply(pieces, read_piece, env, name, reader))
   if (name == "cluster" && length(pieces) > 1) cluster_terms(terms, expr, reader) else terms
 }
 

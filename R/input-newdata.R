@@ -112,13 +112,15 @@ new_columns <- function(terms, newdata, advice = NULL) {
 }
 
 new_values <- function(term, newdata, advice = NULL) {
-  lacking <- setdiff(term$uses, names(newdata))
-  if (length(term$uses) == 0 || length(lacking) > 0) {
+  # A column that was only summarised is not needed again.
+  uses <- intersect(term$uses, variables_in(term$frozen %||% term$expr))
+  lacking <- setdiff(uses, names(newdata))
+  if (length(uses) == 0 || length(lacking) > 0) {
     abort("column", paste0("`newdata` has no column for ", code(c(lacking, term$name)[1]), "."),
           advice)
   }
   if (is.null(term$frozen)) refuse_whole_column(term)
-  columns <- Map(conform, as.list(newdata)[term$uses], term$shapes[term$uses], term$uses)
+  columns <- Map(conform, as.list(newdata)[uses], term$shapes[uses], uses)
   value <- tryCatch(evaluate_frozen(term$frozen, columns, term$constants), error = function(error) {
     not_found(term$expr, list(data = newdata), conditionMessage(error))
   })

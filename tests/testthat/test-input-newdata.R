@@ -5,7 +5,8 @@ test_that("a few new rows get what the same rows got in the fit", {
   k <- 12
   band <- function(age) ifelse(age < k, "infant", "child")
   names <- c(A = "north", B = "south", C = "south")
-  terms <- alist(age > median(age), age < k, band(age), cut(age, 3), scale(age) > 0, names[site],
+  terms <- alist(age > median(age), age < k, age > mean(d$age), band(age),
+                 cut(age, 3), scale(age) > 0, names[site],
                  cut(age, quantile(age, 0:3 / 3), include.lowest = TRUE), interaction(old, sex),
                  factor(sex, labels = c("girl", "boy")), sapply(age, function(a) a > k))
   fits <- lapply(terms, function(by) {

@@ -7,6 +7,7 @@ test_that("operators in cluster are read as in a formula, or refused", {
   expect_identical(draws(e, cluster = ~ village + house), by_village)
   expect_identical(draws(e, cluster = ~ house + village), by_village)
   expect_identical(draws(e, cluster = village + house), by_village)
+  expect_identical(draws(e, cluster = e$village + e$house), by_village)
   expect_identical(draws(e, cluster = ~ village / number), by_village)
   expect_identical(draws(e, cluster = ~ village:number), draws(e, cluster = 100 * village + number))
   for (unclear in c(~ village + number, ~ village * number, ~ house %in% village, ~ house - 1)) {
@@ -21,6 +22,9 @@ test_that("operators in by cross the columns, and in weights are refused", {
                    ~ old + old:sex)) {
     expect_identical(coef(eval(bquote(point_fit(level ~ season, d, by = .(by))))), expected)
   }
+  expect_named(point_fit(level ~ season, d, by = list(d$old, d$sex))$strata,
+               c("stratum", "d$old", "d$sex"))
+  expect_identical(coef(with(d, point_fit(level ~ season, by = old + sex))), expected)
   expect_equal(nrow(coef(point_fit(level ~ season, d, by = ~ I(old + sex)))), 3)
   expect_equal(nrow(coef(point_fit(level ~ season, d, by = ~ site %in% c("A", "B")))), 2)
   expect_refusal(point_fit(level ~ season, d, by = ~ age / 12), "formula", "I(age/12)")
