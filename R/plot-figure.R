@@ -25,7 +25,9 @@ panel <- function(title, xlab, ylab, ..., xlim = NULL, ylim = NULL, log_x = FALS
     values <- unlist(lapply(layers, function(layer) {
       .subset(layer$data, names(layer$data) %in% columns)
     }))
-    if (length(values) == 0) c(0, 1) + is_log else range(values)
+    ends <- if (length(values) == 0) c(0, 1) + is_log else range(values)
+    # A log axis finds no round numbers within a single value.
+    if (is_log && ends[1] == ends[2]) ends * c(0.5, 2) else ends
   }
   list(
     title = title, xlab = xlab, ylab = ylab, layers = layers, log_x = log_x, log_y = log_y,

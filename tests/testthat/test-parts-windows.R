@@ -76,3 +76,8 @@ test_that("a window with too little data is named, and a few values get advice",
   expect_refusal(update(f, cluster = NULL, method = "latent_class"), "method", "`along`")
   expect_s3_class(update(f, along = NULL), "compmix")
 })
+
+test_that("a cut-off that is the same at every age still plots", {
+  banded <- update(f, data = transform(d, level = 3 * (level > 0)), boot = 0)
+  expect_plots(best_cutoff(banded))
+})
