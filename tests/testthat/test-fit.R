@@ -92,9 +92,9 @@ test_that("samples on the boundary have the same closed form under every method"
     expect_identical(coef(quietly(fit(x$dry, positive$wet, method, boot = 0)))[["lambda"]], 1)
   }
   expect_warning(fit(x$dry, positive$wet), "degenerate", class = "compmix_warning_no_wet_zeros")
-  expect_warning(fit(c(0, 0, 0, 0, positive$dry), c(0, positive$wet)), "4 zeros",
+  expect_warning(fit(c(0, 0, 0, 0, positive$dry), c(0, positive$wet), seed = 1), "4 zeros",
                  class = "compmix_warning_few_zeros")
-  expect_silent(fit(c(0, 0, 0, 0, 0, positive$dry), c(0, positive$wet)))
+  expect_silent(fit(c(0, 0, 0, 0, 0, positive$dry), c(0, 0, 0, 0, 0, positive$wet), seed = 1))
 })
 
 test_that("resamples with no estimate are counted", {
