@@ -48,7 +48,7 @@ fn core_profile(plan: Robj, lambdas: &[f64], watch: Robj) -> std::result::Result
         let problem = Problem::new(sample, settings);
         let at = |&lambda: &f64| {
             parallel::advance();
-            Ok(problem.maximise_at(lambda)?.estimate.report)
+            Ok(problem.reported(problem.maximise_at(lambda)?).report)
         };
         lambdas.par_iter().map(at).collect()
     })?;

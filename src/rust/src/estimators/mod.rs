@@ -33,7 +33,8 @@ impl Method {
         };
         match self {
             Self::Multinomial(settings) => {
-                Ok(multinomial::Problem::new(sample, settings).maximise()?.estimate)
+                let problem = multinomial::Problem::new(sample, settings);
+                Ok(problem.reported(problem.maximise()?))
             }
             Self::Binomial => unless_boundary(|sample| Ok(binomial::fit(sample))),
             Self::Empirical => unless_boundary(|sample| Ok(empirical::fit(sample))),

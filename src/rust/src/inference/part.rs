@@ -77,8 +77,10 @@ impl Part {
     /// The estimate of replicate `index`.
     pub fn fit(&self, resample: &Sample, index: usize) -> Result<Estimate> {
         match (&self.method, &self.held) {
-            (Method::Multinomial(settings), Some(held)) => {
-                Ok(Problem::new(resample, settings).maximise_at(held[index])?.estimate)
+            (Method::Multinomial(settings), held) => {
+                let problem = Problem::new(resample, settings);
+                let held = held.as_ref().map(|held| held[index]);
+                Ok(held.map_or_else(|| problem.maximise(), |at| problem.maximise_at(at))?.estimate)
             }
             _ => self.method.fit(resample),
         }

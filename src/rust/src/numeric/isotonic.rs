@@ -6,53 +6,77 @@ const SHORT: usize = 8;
 
 /// A run of pooled points that ends before index `end`.
 #[derive(Clone, Copy)]
-struct Pool {
-    sum: f64,
-    weight: f64,
+pub struct Pool<const N: usize> {
+    /// Of weight * target. Sums are pooled, never ratios, so a point of no weight simply joins its
+    /// neighbour.
+    pub sum: f64,
+    pub weight: f64,
+    /// Any other sums that the caller wants over the run.
+    pub carried: [f64; N],
     end: usize,
 }
 
-/// Scratch space that one regression after another can use.
-pub struct Pava {
-    pools: Vec<Pool>,
+impl<const N: usize> Pool<N> {
+    #[inline(always)]
+    fn violates(&self, next: &Self) -> bool {
+        self.sum * next.weight >= next.sum * self.weight
+    }
+
+    #[inline(always)]
+    fn join(self, next: Self) -> Self {
+        let carried = std::array::from_fn(|j| self.carried[j] + next.carried[j]);
+        Self { sum: self.sum + next.sum, weight: self.weight + next.weight, carried, end: next.end }
+    }
 }
 
-impl Pava {
+/// Scratch space that one regression after another can use.
+pub struct Pava<const N: usize> {
+    pools: Vec<Pool<N>>,
+}
+
+impl<const N: usize> Pava<N> {
     pub fn with_capacity(points: usize) -> Self {
         Self { pools: Vec::with_capacity(points) }
     }
 
-    /// Fits an increasing function to `(weight * target, weight)` pairs and clips it to [0, 1].
-    ///
-    /// Sums are pooled, never ratios, so a point of no weight simply joins its neighbour.
-    pub fn fit(&mut self, points: impl Iterator<Item = (f64, f64)>, fitted: &mut [f64]) {
-        self.pool(points.enumerate().map(|(h, (sum, weight))| (sum, weight, h + 1)));
-        self.write(fitted);
+    /// Pools `(weight * target, weight, carried)` until the means increase.
+    #[inline(always)]
+    pub fn pool(&mut self, points: impl Iterator<Item = (f64, f64, [f64; N])>) {
+        self.pools.clear();
+        let pool = |(h, (sum, weight, carried))| Pool { sum, weight, carried, end: h + 1 };
+        self.pools.extend(points.enumerate().map(pool));
+        self.pool_again();
     }
 
-    /// The first half of `fit`, for runs of points that each come with the index that ends them.
-    pub fn pool(&mut self, mut runs: impl Iterator<Item = (f64, f64, usize)>) {
-        self.pools.clear();
-        let Some((sum, weight, end)) = runs.next() else { return };
-        let mut last = Pool { sum, weight, end };
-        let violates = |a: &Pool, b: &Pool| a.sum * b.weight >= b.sum * a.weight;
-        for (sum, weight, end) in runs {
-            let next = Pool { sum, weight, end };
-            if !violates(&last, &next) {
-                self.pools.push(std::mem::replace(&mut last, next));
+    pub fn pools_mut(&mut self) -> &mut [Pool<N>] {
+        &mut self.pools
+    }
+
+    /// Restores the order, once the pools have been changed.
+    pub fn pool_again(&mut self) {
+        let pools = &mut self.pools[..];
+        let Some(first) = pools.windows(2).position(|pair| pair[0].violates(&pair[1])) else {
+            return;
+        };
+        let (mut kept, mut last) = (first, pools[first]);
+        for h in first + 1..pools.len() {
+            let next = pools[h];
+            if !last.violates(&next) {
+                (pools[kept], last) = (last, next);
+                kept += 1;
                 continue;
             }
-            last = Pool { sum: last.sum + sum, weight: last.weight + weight, end };
-            while let Some(earlier) = self.pools.last().filter(|pool| violates(pool, &last)) {
-                last.sum += earlier.sum;
-                last.weight += earlier.weight;
-                self.pools.pop();
+            last = last.join(next);
+            while kept > 0 && pools[kept - 1].violates(&last) {
+                kept -= 1;
+                last = pools[kept].join(last);
             }
         }
-        self.pools.push(last);
+        pools[kept] = last;
+        self.pools.truncate(kept + 1);
     }
 
-    /// The second half of `fit`: writes each pool's mean over its points.
+    /// Writes each pool's mean over its points, clipped to [0, 1].
     pub fn write(&self, fitted: &mut [f64]) {
         let (mut start, mut floor) = (0, 0.0_f64);
         for pool in &self.pools {
@@ -72,7 +96,9 @@ impl Pava {
 /// One regression on `(weight * target, weight)` pairs, clipped to [0, 1].
 pub fn isotonic(points: impl ExactSizeIterator<Item = (f64, f64)>) -> Vec<f64> {
     let mut fitted = vec![0.0; points.len()];
-    Pava::with_capacity(points.len()).fit(points, &mut fitted);
+    let mut pava = Pava::with_capacity(points.len());
+    pava.pool(points.map(|(sum, weight)| (sum, weight, [])));
+    pava.write(&mut fitted);
     fitted
 }
 

@@ -33,10 +33,29 @@ pub fn sum(values: &[f64]) -> f64 {
     lanes.iter().sum::<f64>() + rest
 }
 
+/// `values` as `N` columns of this `length`, so that one allocation serves them all.
+#[inline(always)]
+pub fn split<const N: usize>(mut values: &mut [f64], length: usize) -> [&mut [f64]; N] {
+    std::array::from_fn(|_| {
+        let (column, rest) = std::mem::take(&mut values).split_at_mut(length);
+        values = rest;
+        column
+    })
+}
+
 /// The larger of two numbers, without `f64::max`'s care for NaN, which costs a vector loop dear.
 #[inline(always)]
 pub fn larger(a: f64, b: f64) -> f64 {
     if a > b {
+        a
+    } else {
+        b
+    }
+}
+
+#[inline(always)]
+pub fn smaller(a: f64, b: f64) -> f64 {
+    if a < b {
         a
     } else {
         b
@@ -95,25 +114,28 @@ pub fn exp(x: f64) -> f64 {
 /// `x`, or the nearer of `-limit` and `limit` if it lies beyond them.
 #[inline(always)]
 pub fn within(x: f64, limit: f64) -> f64 {
-    -larger(-larger(x, -limit), -limit)
+    smaller(larger(x, -limit), limit)
 }
 
-/// The sums of the `N` terms that each row of three equal `columns` gives.
+/// The sums of the `N` terms that each row of some equal `columns` gives.
 #[inline(always)]
-pub fn sums<const N: usize>(
-    columns: [&[f64]; 3],
-    terms: impl Fn([f64; 3]) -> [f64; N],
+pub fn sums<const C: usize, const N: usize>(
+    columns: [&[f64]; C],
+    terms: impl Fn([f64; C]) -> [f64; N],
 ) -> [f64; N] {
-    const PIECE: usize = 32;
+    const PIECE: usize = 64;
     vectorised(
         #[inline(always)]
         || {
-            let mut totals = [[0.0; PIECE]; N];
-            let [a, b, c] = columns.map(|column| column.chunks(PIECE));
-            for ((a, b), c) in a.zip(b).zip(c) {
-                let length = a.len().min(b.len()).min(c.len());
+            let (rows, mut totals) = (columns[0].len(), [[0.0; PIECE]; N]);
+            for first in (0..rows).step_by(PIECE) {
+                let length = PIECE.min(rows - first);
+                let mut pieces = columns;
+                pieces.iter_mut().for_each(|piece| *piece = &piece[first..][..length]);
                 for i in 0..length {
-                    let terms = terms([a[i], b[i], c[i]]);
+                    let mut row = [0.0; C];
+                    row.iter_mut().zip(pieces).for_each(|(value, piece)| *value = piece[i]);
+                    let terms = terms(row);
                     for j in 0..N {
                         totals[j][i] += terms[j];
                     }

@@ -4,8 +4,8 @@
 //! That is near zero at the maximum whatever N is. It has two parts: one for the zeros (see
 //! `zeros`), and one for the positive levels, which is here.
 
-use crate::data::sample::{running_sum, Sample};
-use crate::numeric::simd::{self, larger, vectorised};
+use crate::data::sample::Sample;
+use crate::numeric::simd::{self, larger, sums};
 
 /// Stands in for a probability of zero, so that a cell with no count gives 0 and not 0/0.
 pub const TINY: f64 = 1e-70;
@@ -32,8 +32,6 @@ pub struct Grid {
     pub k_q: f64,
     /// The index of the first grid point among the sample's levels.
     pub first: usize,
-    /// Each point's term of l_M at the empirical cdfs.
-    saturated: Vec<f64>,
 }
 
 /// F1 and F2 on the grid, with lambda*.
@@ -42,6 +40,18 @@ pub struct Curves {
     pub star: f64,
     pub f1: Vec<f64>,
     pub f2: Vec<f64>,
+}
+
+impl Curves {
+    /// Raises each value of F1 to the highest before it. Returns whether any was lower.
+    pub fn order_f1(&mut self) -> bool {
+        let (mut highest, mut changed) = (0.0, false);
+        for value in &mut self.f1 {
+            highest = larger(*value, highest);
+            changed |= highest != std::mem::replace(value, highest);
+        }
+        changed
+    }
 }
 
 /// The first derivative of a term of l_M, and the second with its sign turned.
@@ -59,10 +69,23 @@ pub enum Curvature {
     Expected,
 }
 
-/// The binomial log-likelihood of `below` out of `total` at the probability `cdf`.
+/// The binomial log-likelihood of `below` out of `total` at the probability `cdf`, less its peak.
 #[inline(always)]
 fn term(below: f64, total: f64, cdf: f64) -> f64 {
-    below * simd::ln(larger(cdf, TINY)) + (total - below) * simd::ln(larger(1.0 - cdf, TINY))
+    let cell = |count: f64, chance: f64| {
+        count * simd::ln(larger(total * chance, TINY) / larger(count, TINY))
+    };
+    cell(below, cdf) + cell(total - below, 1.0 - cdf)
+}
+
+/// The least that `term` gains as its cdf moves, without a logarithm: ln(a / b) is a - b over a
+/// mean of a and b that lies between their harmonic and their arithmetic mean.
+#[inline(always)]
+fn least_gain(below: f64, total: f64, from: f64, to: f64) -> f64 {
+    let (lower, upper) = ([below, from, to], [total - below, 1.0 - from, 1.0 - to]);
+    let ([rising, a, b], [falling, c, d]) = if to > from { (lower, upper) } else { (upper, lower) };
+    let (sum, product) = (larger(a + b, TINY), larger(c * d, TINY));
+    (to - from).abs() * (4.0 * rising * product - falling * (c + d) * sum) / (2.0 * sum * product)
 }
 
 /// The derivatives of `term` in `cdf`, from one division.
@@ -90,24 +113,18 @@ impl Grid {
         let range = sample.grid(q);
         let end = range.end.min(sample.levels().len().saturating_sub(1));
         let below = |counts: &[f64]| -> Vec<f64> {
-            let mut below: Vec<f64> = running_sum(counts[..end].iter().copied()).collect();
-            below.drain(..range.start);
+            let mut sum: f64 = counts[..range.start].iter().sum();
+            let mut below = counts[range.start..end.max(range.start)].to_vec();
+            for count in &mut below {
+                sum += *count;
+                *count = sum;
+            }
             below
         };
         let (m1, n1) = (below(sample.dry().counts()), below(sample.wet().counts()));
         let (m_plus, n_plus) = (sample.dry().positives(), sample.wet().positives());
-        let (per_dry, per_wet) = (m_plus.max(TINY).recip(), n_plus.max(TINY).recip());
-        let mut saturated = vec![0.0; m1.len()];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (value, (&m1, &n1)) in saturated.iter_mut().zip(m1.iter().zip(&n1)) {
-                    *value = term(m1, m_plus, m1 * per_dry) + term(n1, n_plus, n1 * per_wet);
-                }
-            },
-        );
         let k_q = range.len() as f64;
-        Self { m1, n1, m_plus, n_plus, k_q, first: range.start, saturated }
+        Self { m1, n1, m_plus, n_plus, k_q, first: range.start }
     }
 
     pub fn len(&self) -> usize {
@@ -116,45 +133,42 @@ impl Grid {
 
     /// The positive levels' part of l_M at the empirical cdfs.
     pub fn saturated(&self) -> f64 {
-        simd::sum(&self.saturated)
+        let peak = |below: f64, total: f64| {
+            let cell = |count: f64| count * simd::ln(larger(count, TINY) / larger(total, TINY));
+            cell(below) + cell(total - below)
+        };
+        let [total] = sums(
+            [&self.m1, &self.n1],
+            #[inline(always)]
+            |[m1, n1]| [peak(m1, self.m_plus) + peak(n1, self.n_plus)],
+        );
+        total
     }
 
     /// The positive levels' part of l_M / k_q, less its value at the empirical cdfs.
     pub fn fit(&self, curves: &Curves) -> f64 {
-        const PIECE: usize = 64;
-        let total = vectorised(
+        let [total] = sums(
+            [&self.m1, &self.n1, &curves.f1, &curves.f2],
             #[inline(always)]
-            || {
-                let (mut total, mut terms) = (0.0, [0.0; PIECE]);
-                for start in (0..self.len()).step_by(PIECE) {
-                    let len = PIECE.min(self.len() - start);
-                    let [m1, n1, saturated, f1, f2] =
-                        [&self.m1, &self.n1, &self.saturated, &curves.f1, &curves.f2];
-                    let (m1, n1) = (&m1[start..][..len], &n1[start..][..len]);
-                    let (f1, f2) = (&f1[start..][..len], &f2[start..][..len]);
-                    let (saturated, terms) = (&saturated[start..][..len], &mut terms[..len]);
-                    for h in 0..len {
-                        terms[h] = term(m1[h], self.m_plus, f1[h])
-                            + term(n1[h], self.n_plus, mix(curves.star, f1[h], f2[h]))
-                            - saturated[h];
-                    }
-                    total += simd::sum(terms);
-                }
-                total
+            |[m1, n1, f1, f2]| {
+                [term(m1, self.m_plus, f1) + term(n1, self.n_plus, mix(curves.star, f1, f2))]
             },
         );
         total / self.k_q
     }
 
-    /// Whether every cell that holds a count has a probability, which `fit` takes on trust.
-    pub fn supports(&self, curves: &Curves) -> bool {
-        // The cdfs increase, so only the outermost cells with a count can fail.
-        let holds = |below: &[f64], total: f64, cdf: &dyn Fn(usize) -> f64| {
-            let first = below.partition_point(|&count| count == 0.0);
-            let end = below.partition_point(|&count| count < total);
-            (first == below.len() || cdf(first) > 0.0) && (end == 0 || cdf(end - 1) < 1.0)
-        };
-        holds(&self.m1, self.m_plus, &|h| curves.f1[h])
-            && holds(&self.n1, self.n_plus, &|h| mix(curves.star, curves.f1[h], curves.f2[h]))
+    /// A bound on what `fit` gains by a move, which is tight for a short one. It is hugely
+    /// negative if a cell that holds a count loses its probability.
+    pub fn least_gain(&self, from: &Curves, to: &Curves) -> f64 {
+        let [total] = sums(
+            [&self.m1, &self.n1, &from.f1, &from.f2, &to.f1, &to.f2],
+            #[inline(always)]
+            |[m1, n1, f1, f2, new_f1, new_f2]| {
+                let (wet, new_wet) = (mix(from.star, f1, f2), mix(to.star, new_f1, new_f2));
+                [least_gain(m1, self.m_plus, f1, new_f1)
+                    + least_gain(n1, self.n_plus, wet, new_wet)]
+            },
+        );
+        total / self.k_q
     }
 }

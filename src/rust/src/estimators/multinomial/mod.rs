@@ -48,9 +48,9 @@ pub struct Settings {
 struct Trace(Option<Vec<f64>>);
 
 impl Trace {
-    fn record(&mut self, value: f64) {
+    fn record(&mut self, value: impl FnOnce() -> f64) {
         if let Some(values) = &mut self.0 {
-            values.push(value);
+            values.push(value());
         }
     }
 }
@@ -77,7 +77,7 @@ pub struct Problem<'a> {
     wanted: f64,
 }
 
-/// A maximum of l_M.
+/// A maximum of l_M. Its report has no l_M until it is `reported`.
 pub struct Maximum {
     pub estimate: Estimate,
     /// l_M / k_q, up to a constant of the sample.
@@ -104,13 +104,18 @@ impl<'a> Problem<'a> {
         self.wanted.max(20.0 * self.rounding())
     }
 
-    fn new_trace(&self, start: f64) -> Trace {
-        Trace(self.settings.trace.then(|| vec![start]))
+    fn new_trace(&self, start: impl FnOnce() -> f64) -> Trace {
+        Trace(self.settings.trace.then(|| vec![start()]))
     }
 
-    /// l_M for a value of the objective.
-    fn loglik(&self, value: f64) -> f64 {
-        self.grid.k_q * (value + self.zeros.saturated()) + self.grid.saturated()
+    /// The estimate at a `maximum`, with l_M itself in its report. Replicates do without that.
+    pub fn reported(&self, maximum: Maximum) -> Estimate {
+        let Maximum { mut estimate, value } = maximum;
+        let saturated = self.grid.saturated();
+        let loglik = |value: f64| self.grid.k_q * (value + self.zeros.saturated()) + saturated;
+        estimate.report.loglik = Some(loglik(value));
+        estimate.report.trace.iter_mut().for_each(|value| *value = loglik(*value));
+        estimate
     }
 
     /// The maximum over everything.
@@ -148,17 +153,15 @@ impl<'a> Problem<'a> {
     /// `fit` is the positive levels' part of the objective at `estimate`.
     fn closed_form(&self, mut estimate: Estimate, fit: f64) -> Maximum {
         let value = fit + self.zeros.fit(estimate.lambda, estimate.p);
-        let loglik = Some(self.loglik(value));
-        estimate.report = Report { loglik, gap: Some(0.0), ..Report::default() };
+        estimate.report = Report { gap: Some(0.0), ..Report::default() };
         Maximum { estimate, value }
     }
 
     fn finish(&self, solution: Solution) -> Maximum {
         let Solution { lambda, p, curves, value, gap, converged, iterations, trace } = solution;
         let [f1, f2] = [curves.f1, curves.f2].map(|cdf| Some(self.extend(&cdf)));
-        let trace = trace.0.into_iter().flatten().map(|value| self.loglik(value)).collect();
-        let loglik = Some(self.loglik(value));
-        let report = Report { loglik, gap, converged, iterations, trace, caution: None };
+        let trace = trace.0.unwrap_or_default();
+        let report = Report { gap, converged, iterations, trace, ..Report::default() };
         Maximum { estimate: Estimate { report, ..Estimate::new(lambda, p, f1, f2) }, value }
     }
 

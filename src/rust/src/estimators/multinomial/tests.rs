@@ -1,4 +1,5 @@
 use super::*;
+use crate::estimators::Method;
 use crate::testing::{assert_close, ordinary_samples, sample_of, settings, varied_samples};
 use likelihood::xlogy;
 
@@ -25,7 +26,7 @@ fn a_sample_that_the_model_fits_exactly_is_recovered() {
     let sample = sample_of(&[0.0, 1.0], &[0.0, 1.0, 5.0, 5.0]);
     // F2's lower end is on the boundary, which the EM approaches slowly.
     for (algorithm, within) in [(Algorithm::Newton, 1e-5), (Algorithm::Em, 3e-3)] {
-        let estimate = Problem::new(&sample, &settings(algorithm)).maximise().unwrap().estimate;
+        let estimate = Method::Multinomial(settings(algorithm)).fit(&sample).unwrap();
         assert_close(estimate.lambda, 0.5, within);
         assert_close(estimate.p, 0.5, within);
         let expected = 12.0 * 0.5_f64.ln() + 3.0 * 0.75_f64.ln();
@@ -41,7 +42,7 @@ fn the_reported_likelihood_is_that_of_the_estimate() {
         let settings = Settings { q, ..settings(Algorithm::Newton) };
         let problem = Problem::new(&sample, &settings);
         for found in [problem.maximise(), problem.maximise_at(0.0), problem.maximise_at(0.4)] {
-            let estimate = found.unwrap().estimate;
+            let estimate = problem.reported(found.unwrap());
             let plain = plain_loglik(&sample, q, &estimate);
             assert_close(estimate.report.loglik.unwrap(), plain, 1e-9 * (1.0 - plain));
         }
@@ -52,9 +53,9 @@ fn the_reported_likelihood_is_that_of_the_estimate() {
 fn the_likelihood_never_falls_from_one_step_to_the_next() {
     for sample in ordinary_samples(60) {
         for algorithm in [Algorithm::Newton, Algorithm::Em, Algorithm::Squarem] {
-            let fit = Problem::new(&sample, &settings(algorithm)).maximise().unwrap();
-            let trace = fit.estimate.report.trace;
-            assert_eq!(trace.last(), fit.estimate.report.loglik.as_ref());
+            let Report { trace, loglik, .. } =
+                Method::Multinomial(settings(algorithm)).fit(&sample).unwrap().report;
+            assert_close(trace[trace.len() - 1], loglik.unwrap(), 1e-8);
             assert!(trace.windows(2).all(|pair| pair[1] >= pair[0] + 1e-13 * pair[0]), "{trace:?}");
         }
     }
@@ -98,19 +99,34 @@ fn the_bound_from_any_curves_holds_at_every_other_lambda_star() {
                 climb::Climber::new(&problem, zeros, start::plug_in(&problem.grid, star));
             let rough = climber.fresh_bound();
             let exact = climber.settle(f64::NEG_INFINITY, &mut Trace::default()).unwrap();
-            ([rough, exact], climber.value)
+            ([rough, exact], climber.value())
         });
         for bound in solved.iter().flat_map(|(bounds, _)| bounds) {
             for (&star, (_, value)) in stars.iter().zip(&solved) {
-                let (low, high) = if star < bound.star {
-                    (peak, bound.star)
+                let (low, high) = if star < bound.star() {
+                    (peak, bound.star())
                 } else {
-                    (bound.star, 0.95 + 0.05 * peak)
+                    (bound.star(), 0.95 + 0.05 * peak)
                 };
                 assert!(bound.over(&zeros, low, high) >= value - 1e-10);
                 assert!(bound.over(&zeros, star, star) >= value - 1e-10);
             }
         }
+    }
+}
+
+#[test]
+fn a_step_s_least_gain_is_a_lower_bound_that_is_tight_for_a_short_step() {
+    for sample in ordinary_samples(100) {
+        let grid = Grid::new(&sample, 0.001);
+        let from = start::plug_in(&grid, 0.5);
+        for (star, within) in [(0.05, f64::INFINITY), (0.95, f64::INFINITY), (0.5001, 1e-6)] {
+            let to = start::plug_in(&grid, star);
+            let slack = grid.fit(&to) - grid.fit(&from) - grid.least_gain(&from, &to);
+            assert!(-1e-12 <= slack && slack < within, "{slack}");
+        }
+        let empty = Curves { f1: vec![0.0; grid.len()], ..from.clone() };
+        assert_eq!(grid.least_gain(&from, &empty) < -1e30, grid.m1.last() > Some(&0.0));
     }
 }
 
