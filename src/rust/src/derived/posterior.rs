@@ -3,7 +3,7 @@
 use super::density::kernels;
 use super::kernel_table::KernelTable;
 use crate::data::sample::{masses, Sample};
-use crate::estimators::estimate::Estimate;
+use crate::estimators::estimate::{Estimate, Precision};
 use crate::estimators::{density_ratio, latent_class, logistic, Method};
 use crate::failure::Result;
 use crate::numeric::isotonic::isotonic;
@@ -107,13 +107,6 @@ const CLOSE: f64 = 6e-4;
 
 /// A table of the kernels pays from this many levels on.
 const TABLE_FROM: usize = 12;
-
-/// A replicate's posterior may be interpolated, since only quantiles are taken of it.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Precision {
-    Estimate,
-    Replicate,
-}
 
 /// Where the posterior is wanted. `scores` is empty unless the sample has its own.
 pub struct Request {

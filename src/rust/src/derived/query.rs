@@ -4,8 +4,8 @@
 use crate::data::sample::Sample;
 use crate::derived::accuracy;
 use crate::derived::density::kernels;
-use crate::derived::posterior::{Precision, Request};
-use crate::estimators::estimate::Estimate;
+use crate::derived::posterior::Request;
+use crate::estimators::estimate::{Estimate, Precision};
 use crate::estimators::Method;
 use crate::failure::Result;
 use crate::parallel::fill;

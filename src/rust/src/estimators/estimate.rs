@@ -1,5 +1,13 @@
 //! What every estimator returns: `(lambda, p, F1, F2)`, and how it got there.
 
+/// Only quantiles are taken of replicates, so they may do with a shorter search or an interpolated
+/// posterior, and need no log-likelihood.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    Estimate,
+    Replicate,
+}
+
 /// Something about a fit that its user should hear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Caution {

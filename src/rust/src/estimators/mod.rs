@@ -13,7 +13,7 @@ pub mod multinomial;
 mod tests;
 
 use crate::data::sample::Sample;
-use crate::estimators::estimate::Estimate;
+use crate::estimators::estimate::{Estimate, Precision};
 use crate::failure::Result;
 
 #[derive(Clone, Debug)]
@@ -28,16 +28,23 @@ pub enum Method {
 
 impl Method {
     pub fn fit(&self, sample: &Sample) -> Result<Estimate> {
-        let unless_boundary = |fit: fn(&Sample) -> Result<Estimate>| {
-            boundary::estimate(sample).map_or_else(|| fit(sample), Ok)
+        self.fit_with(sample, Precision::Estimate)
+    }
+
+    pub fn fit_with(&self, sample: &Sample, precision: Precision) -> Result<Estimate> {
+        let unless_boundary = |fit: fn(&Sample, Precision) -> Result<Estimate>| {
+            boundary::estimate(sample).map_or_else(|| fit(sample, precision), Ok)
         };
         match self {
             Self::Multinomial(settings) => {
                 let problem = multinomial::Problem::new(sample, settings);
-                Ok(problem.reported(problem.maximise()?))
+                problem.maximise().map(|maximum| match precision {
+                    Precision::Estimate => problem.reported(maximum),
+                    Precision::Replicate => maximum.estimate,
+                })
             }
-            Self::Binomial => unless_boundary(|sample| Ok(binomial::fit(sample))),
-            Self::Empirical => unless_boundary(|sample| Ok(empirical::fit(sample))),
+            Self::Binomial => unless_boundary(|sample, _| Ok(binomial::fit(sample))),
+            Self::Empirical => unless_boundary(|sample, _| Ok(empirical::fit(sample))),
             Self::Logistic => unless_boundary(logistic::fit),
             Self::DensityRatio => unless_boundary(density_ratio::fit),
             Self::LatentClass(settings) => {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::data::sample::Group;
-use crate::derived::posterior::{Precision, Request};
+use crate::derived::posterior::Request;
 use crate::derived::query::Query;
 use crate::estimators::estimate::Caution;
 use crate::testing::{assert_close, generator, settings, simulate, varied_samples};
@@ -21,8 +21,8 @@ fn methods(sweeps: usize) -> [Method; 6] {
     ]
 }
 
-fn assert_proper(method: &Method, sample: &Sample) {
-    let estimate = method.fit(sample).unwrap();
+fn assert_proper(method: &Method, sample: &Sample, precision: Precision) {
+    let estimate = method.fit_with(sample, precision).unwrap();
     let context = || format!("{method:?}\n{sample:?}\n{estimate:?}");
     let is_share = |value: &f64| (0.0..=1.0).contains(value);
     assert!(is_share(&estimate.lambda) && is_share(&estimate.p), "{}", context());
@@ -66,7 +66,9 @@ fn sweep(seed: u64, largest: f64, count: usize) {
     let factors = [[1e6, 1e6], [1.0, 1e3], [1e3, 1.0]].into_iter().cycle();
     for (sample, factors) in varied_samples(seed, 1.0, largest).zip(factors).take(count) {
         for sample in [stretched(&sample), magnified(&sample, factors), sample] {
-            methods(8).iter().for_each(|method| assert_proper(method, &sample));
+            for precision in [Precision::Estimate, Precision::Replicate] {
+                methods(8).iter().for_each(|method| assert_proper(method, &sample, precision));
+            }
         }
     }
 }
@@ -80,6 +82,32 @@ fn every_estimate_is_proper() {
 #[ignore = "takes minutes; run before a release"]
 fn every_estimate_is_proper_in_a_long_sweep() {
     rayon::join(|| sweep(2, 30.0, 100_000), || sweep(3, 1000.0, 10_000));
+}
+
+/// How many of `count` samples get another lambda from a replicate's search than from the full one.
+fn strays(method: &Method, seed: u64, largest: f64, count: usize) -> usize {
+    let lambda = |sample: &Sample, precision| method.fit_with(sample, precision).unwrap().lambda;
+    let strays = |sample: &Sample| {
+        (lambda(sample, Precision::Replicate) - lambda(sample, Precision::Estimate)).abs() > 1e-4
+    };
+    varied_samples(seed, 10.0, largest).take(count).filter(strays).count()
+}
+
+#[test]
+fn a_replicate_s_short_search_finds_the_full_one_s_peak() {
+    for method in [Method::Logistic, Method::DensityRatio] {
+        assert!(strays(&method, 21, 200.0, 3000) <= 3, "{method:?}");
+    }
+}
+
+#[test]
+#[ignore = "takes a minute; run before a release"]
+fn a_replicate_s_short_search_finds_that_peak_in_a_long_sweep() {
+    for method in [Method::Logistic, Method::DensityRatio] {
+        let strays = strays(&method, 22, 2000.0, 50_000);
+        println!("{method:?}: {strays} of 50,000 stray");
+        assert!(strays <= 50);
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::draw::Draw;
 use crate::data::assumption::Assumption;
 use crate::data::rows::Rows;
 use crate::data::sample::{Group, Sample};
-use crate::estimators::estimate::Estimate;
+use crate::estimators::estimate::{Estimate, Precision};
 use crate::estimators::multinomial::Problem;
 use crate::estimators::Method;
 use crate::failure::Result;
@@ -77,12 +77,10 @@ impl Part {
     /// The estimate of replicate `index`.
     pub fn fit(&self, resample: &Sample, index: usize) -> Result<Estimate> {
         match (&self.method, &self.held) {
-            (Method::Multinomial(settings), held) => {
-                let problem = Problem::new(resample, settings);
-                let held = held.as_ref().map(|held| held[index]);
-                Ok(held.map_or_else(|| problem.maximise(), |at| problem.maximise_at(at))?.estimate)
+            (Method::Multinomial(settings), Some(held)) => {
+                Ok(Problem::new(resample, settings).maximise_at(held[index])?.estimate)
             }
-            _ => self.method.fit(resample),
+            _ => self.method.fit_with(resample, Precision::Replicate),
         }
     }
 }

@@ -117,13 +117,22 @@ pub fn within(x: f64, limit: f64) -> f64 {
     smaller(larger(x, -limit), limit)
 }
 
+/// Sets each of `out` to the `value` of the same row of `column`.
+#[inline(always)]
+pub fn map(column: &[f64], out: &mut [f64], value: impl Fn(f64) -> f64) {
+    vectorised(
+        #[inline(always)]
+        || out.iter_mut().zip(column).for_each(|(slot, &x)| *slot = value(x)),
+    );
+}
+
 /// The sums of the `N` terms that each row of some equal `columns` gives.
 #[inline(always)]
 pub fn sums<const C: usize, const N: usize>(
     columns: [&[f64]; C],
     terms: impl Fn([f64; C]) -> [f64; N],
 ) -> [f64; N] {
-    const PIECE: usize = 64;
+    const PIECE: usize = 32;
     vectorised(
         #[inline(always)]
         || {
