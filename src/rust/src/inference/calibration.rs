@@ -11,6 +11,7 @@
 use rayon::prelude::*;
 
 use crate::data::sample::Sample;
+use crate::estimators::estimate::Precision;
 use crate::estimators::multinomial::{Problem, Settings};
 use crate::failure::{unless_degenerate, Result};
 use crate::inference::resample::{permute, simulate};
@@ -91,7 +92,9 @@ impl<'a> Calibration<'a> {
     /// Whether a sample from the null has the `observed` ratio or more, on the observed side.
     fn is_as_extreme(&self, sample: &Sample, lambda: f64, observed: f64) -> Result<bool> {
         let same_side = |drawn: f64| lambda == 0.0 || (drawn > lambda) == (self.lambda > lambda);
-        let rough = Problem::new(sample, self.settings).with_tolerance(ROUGH);
+        let rough = Problem::new(sample, self.settings)
+            .with_precision(Precision::Replicate)
+            .with_tolerance(ROUGH);
         let held = rough.maximise_at(lambda)?.value;
         // No value is above 0, that of the raw proportions.
         if -held < observed {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::design_effect::{moments, placements};
 use super::resample::simulate;
 use crate::data::sample::{running_sum, Group, Sample};
+use crate::estimators::estimate::Precision;
 use crate::estimators::multinomial::{Maximum, Problem, Settings};
 use crate::failure::{unless_degenerate, Result};
 use crate::numeric::quantile::Tails;
@@ -112,7 +113,8 @@ pub fn check(
         advance();
         let drawn = simulate(&sample, &fit.estimate, &mut stream(seed, Purpose::Check, index));
         let Some(drawn) = unless_degenerate(drawn)? else { return Ok(None) };
-        let refit = maximum(&drawn, settings)?;
+        let refit =
+            Problem::new(&drawn, settings).with_precision(Precision::Replicate).maximise()?;
         let largest = residuals(&drawn, &refit).iter().fold(0.0, |most, r| r.abs().max(most));
         Ok(Some([-refit.value, largest]))
     };

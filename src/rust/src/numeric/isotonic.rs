@@ -13,7 +13,7 @@ pub struct Pool<const N: usize> {
     pub weight: f64,
     /// Any other sums that the caller wants over the run.
     pub carried: [f64; N],
-    end: usize,
+    pub end: usize,
 }
 
 impl<const N: usize> Pool<N> {
@@ -30,50 +30,34 @@ impl<const N: usize> Pool<N> {
 }
 
 /// Scratch space that one regression after another can use.
+#[derive(Default)]
 pub struct Pava<const N: usize> {
     pools: Vec<Pool<N>>,
 }
 
 impl<const N: usize> Pava<N> {
-    pub fn with_capacity(points: usize) -> Self {
-        Self { pools: Vec::with_capacity(points) }
-    }
-
-    /// Pools `(weight * target, weight, carried)` until the means increase.
+    /// Pools neighbouring `runs` until their means increase.
     #[inline(always)]
-    pub fn pool(&mut self, points: impl Iterator<Item = (f64, f64, [f64; N])>) {
+    pub fn pool(&mut self, mut runs: impl Iterator<Item = Pool<N>>) {
         self.pools.clear();
-        let pool = |(h, (sum, weight, carried))| Pool { sum, weight, carried, end: h + 1 };
-        self.pools.extend(points.enumerate().map(pool));
-        self.pool_again();
-    }
-
-    pub fn pools_mut(&mut self) -> &mut [Pool<N>] {
-        &mut self.pools
-    }
-
-    /// Restores the order, once the pools have been changed.
-    pub fn pool_again(&mut self) {
-        let pools = &mut self.pools[..];
-        let Some(first) = pools.windows(2).position(|pair| pair[0].violates(&pair[1])) else {
-            return;
-        };
-        let (mut kept, mut last) = (first, pools[first]);
-        for h in first + 1..pools.len() {
-            let next = pools[h];
+        self.pools.reserve(runs.size_hint().0);
+        let Some(mut last) = runs.next() else { return };
+        for next in runs {
             if !last.violates(&next) {
-                (pools[kept], last) = (last, next);
-                kept += 1;
+                self.pools.push(std::mem::replace(&mut last, next));
                 continue;
             }
             last = last.join(next);
-            while kept > 0 && pools[kept - 1].violates(&last) {
-                kept -= 1;
-                last = pools[kept].join(last);
+            while let Some(earlier) = self.pools.last().filter(|pool| pool.violates(&last)) {
+                last = earlier.join(last);
+                self.pools.pop();
             }
         }
-        pools[kept] = last;
-        self.pools.truncate(kept + 1);
+        self.pools.push(last);
+    }
+
+    pub fn pools(&self) -> &[Pool<N>] {
+        &self.pools
     }
 
     /// Writes each pool's mean over its points, clipped to [0, 1].
@@ -93,12 +77,23 @@ impl<const N: usize> Pava<N> {
     }
 }
 
+impl Pava<0> {
+    /// Fits an increasing function to `(weight * target, weight)` pairs and clips it to [0, 1].
+    pub fn fit(&mut self, points: impl Iterator<Item = (f64, f64)>, fitted: &mut [f64]) {
+        self.pool(points.zip(1..).map(|((sum, weight), end)| Pool {
+            sum,
+            weight,
+            carried: [],
+            end,
+        }));
+        self.write(fitted);
+    }
+}
+
 /// One regression on `(weight * target, weight)` pairs, clipped to [0, 1].
 pub fn isotonic(points: impl ExactSizeIterator<Item = (f64, f64)>) -> Vec<f64> {
     let mut fitted = vec![0.0; points.len()];
-    let mut pava = Pava::with_capacity(points.len());
-    pava.pool(points.map(|(sum, weight)| (sum, weight, [])));
-    pava.write(&mut fitted);
+    Pava::default().fit(points, &mut fitted);
     fitted
 }
 

@@ -4,7 +4,7 @@ use super::{Model, Vector};
 use crate::estimators::estimate::Precision;
 use crate::estimators::logit::{term, tolerance};
 use crate::failure::Result;
-use crate::numeric::isotonic::Pava;
+use crate::numeric::isotonic::{Pava, Pool};
 
 /// Starting slopes, for each interquartile range of the scores.
 const SLOPES: [f64; 6] = [0.0, 1.0, 4.0, -1.5, 15.0, -15.0];
@@ -97,10 +97,15 @@ impl Model<'_> {
 
     /// No fit with a falling slope is above this, the isotonic regression of the group on the level.
     fn best_if_falling(&self) -> f64 {
-        let mut pava = Pava::with_capacity(self.standard.len());
-        pava.pool(self.cells().map(|(m, n, _)| (m, m + n, [n])));
+        let mut pava = Pava::default();
+        pava.pool(self.cells().zip(1..).map(|((m, n, _), end)| Pool {
+            sum: m,
+            weight: m + n,
+            carried: [n],
+            end,
+        }));
         let zeros = [self.sample.dry().zeros(), self.sample.wet().zeros()];
-        saturated(pava.pools_mut().iter().map(|pool| [pool.sum, pool.carried[0]]).chain([zeros]))
+        saturated(pava.pools().iter().map(|pool| [pool.sum, pool.carried[0]]).chain([zeros]))
     }
 
     /// The limit of an ever steeper slope: a step at the highest dry level.

@@ -1,10 +1,10 @@
 //! An upper bound on l_M at every lambda*, from the curves at one.
 //!
 //! Write c = 1 - lambda*, f = F1 and w = F_Y+. The positive levels' part of l_M is a sum of
-//! binomial terms in f_h and w_h, under the constraints 0 <= f <= 1 and, on their jumps, dw >= c df.
-//! Any multipliers for those give a bound, by weak duality. Ours for the jumps, mu >= 0, are running
-//! sums of the gradient that vanish wherever F2 jumps, so that they are exact at the optimum. What
-//! the multipliers leave of the gradient is the residual r. F1's order needs none: see `newton`.
+//! binomial terms in f_h and w_h, under the constraints df >= 0 and dw >= c df on their jumps.
+//! Any multipliers nu, mu >= 0 for those constraints give a bound, by weak duality. Ours are
+//! running sums of the gradient that vanish wherever the curve jumps, so that they are exact at
+//! the optimum. What they leave of the gradient is the residual r.
 //!
 //! A binomial term has curvature at least its total count, so maximising the Lagrangian over one
 //! f_h gains at most r^2 / 2m_+, and over one w_h at most r^2 / 2n_+. With y_h = mu_(h+1) - mu_h,
@@ -17,13 +17,14 @@
 use super::likelihood::{Curves, Grid};
 use super::model::Model;
 use super::zeros::Zeros;
-use crate::numeric::simd::{larger, smaller};
+use crate::numeric::simd::larger;
 
-/// What the bound needs of the multipliers at one set of curves. Sums over the grid are divided by
-/// k_q.
+/// The bound from one set of curves. Sums over the grid are divided by k_q.
 #[derive(Clone, Copy)]
-pub struct Dual {
-    star: f64,
+pub struct Bound {
+    pub star: f64,
+    /// The positive levels' part of the objective at the curves.
+    fit: f64,
     /// sum(mu df): the derivative of that part's maximum in lambda*.
     pub slope: f64,
     /// |r_f| / sqrt(m_+) and |r_w| / sqrt(n_+).
@@ -32,39 +33,29 @@ pub struct Dual {
     forces: [f64; 2],
 }
 
-/// The bound from one set of curves.
-#[derive(Clone, Copy)]
-pub struct Bound {
-    dual: Dual,
-    /// The most that the positive levels' part can be here, or at any smaller lambda*, which only
-    /// tightens the constraints.
-    pub ceiling: f64,
-}
-
-impl Dual {
-    /// `model` is expanded at `curves`.
-    pub fn new(grid: &Grid, model: &Model, curves: &Curves) -> Self {
+impl Bound {
+    /// `model` is expanded at `curves`, where the positive levels' part of the objective is `fit`.
+    pub fn new(grid: &Grid, model: &Model, curves: &Curves, fit: f64) -> Self {
         let (k, rest) = (grid.len(), 1.0 - curves.star);
         let (f1, f2) = (&curves.f1[..k], &curves.f2[..k]);
-        let [dry, wet] = model.gradients(k);
+        let (dry, wet) = (&model.dry_gradient[..k], &model.wet_gradient[..k]);
 
         // A curve that starts at 0 has a free first multiplier: it balances that block.
         let at_zero = |cdf: &[f64]| 0..cdf.partition_point(|&value| value == 0.0);
         let mut mu = larger(-at_zero(f2).map(|h| wet[h]).sum::<f64>(), 0.0);
+        let mut nu = larger(-at_zero(f1).map(|h| dry[h] + rest * wet[h]).sum::<f64>(), 0.0);
         let (mut slope, mut below) = (0.0, 0.0);
         let [mut dry_residual, mut wet_residual, mut force] = [0.0; 3];
+        let flat = |cdf: &[f64], h: usize| f64::from(*cdf.get(h + 1).unwrap_or(&1.0) == cdf[h]);
         for h in 0..k {
             slope += mu * (f1[h] - below);
             below = f1[h];
-            let is_flat = *f2.get(h + 1).unwrap_or(&1.0) == f2[h];
-            let next_mu =
-                smaller(larger(mu + wet[h], 0.0), [0.0, f64::INFINITY][usize::from(is_flat)]);
-            let y = next_mu - std::mem::replace(&mut mu, next_mu);
-            // At an end of its range, F1 has a multiplier for a gradient that points outward.
-            let gradient = dry[h] + rest * y;
-            let is_held = (f1[h] == 0.0) & (gradient < 0.0) | (f1[h] == 1.0) & (gradient > 0.0);
+            let next_mu = flat(f2, h) * larger(mu + wet[h], 0.0);
+            let y = next_mu - mu;
+            let wanted_nu = nu + (dry[h] + rest * y);
+            (mu, nu) = (next_mu, flat(f1, h) * larger(wanted_nu, 0.0));
             wet_residual += (wet[h] - y).powi(2);
-            dry_residual += f64::from(!is_held) * gradient * gradient;
+            dry_residual += (wanted_nu - nu).powi(2);
             force += y * y;
         }
         slope += mu * (1.0 - below);
@@ -74,6 +65,7 @@ impl Dual {
         };
         Self {
             star: curves.star,
+            fit,
             slope: slope / grid.k_q,
             residuals: norms(dry_residual, wet_residual),
             forces: norms(force, force),
@@ -85,40 +77,36 @@ impl Dual {
         (self.residuals[0].powi(2) + self.residuals[1].powi(2)) / 2.0
     }
 
-    /// `fit` is the positive levels' part of the objective at the curves.
-    pub fn bound(self, fit: f64) -> Bound {
-        Bound { dual: self, ceiling: fit + self.gap() }
-    }
-}
-
-impl Bound {
-    pub fn star(&self) -> f64 {
-        self.dual.star
+    pub fn with_fit(self, fit: f64) -> Self {
+        Self { fit, ..self }
     }
 
-    pub fn slope(&self) -> f64 {
-        self.dual.slope
+    /// Whether other curves, and a nearby lambda*, could gain no more than `tolerance`.
+    pub fn is_at_peak(&self, zeros: &Zeros, tolerance: f64) -> bool {
+        let bend = zeros.bend(self.star);
+        let along = (bend.slope + self.slope).powi(2) / bend.second.abs();
+        self.gap() + 10.0 * along <= tolerance
     }
 
     /// The most that the objective can be for lambda* in `[low, high]`, an interval at or beyond
     /// the zeros' peak that lies on one side of this bound's own lambda*.
     pub fn over(&self, zeros: &Zeros, low: f64, high: f64) -> f64 {
-        let Dual { star, slope, residuals, forces: [dry, wet] } = self.dual;
-        let (near, side) = if high <= star { (high, -1.0) } else { (low, 1.0) };
+        let (near, side) = if high <= self.star { (high, -1.0) } else { (low, 1.0) };
+        let [dry, wet] = self.forces;
 
         // t = 1 + beta (c - c0), with the beta that bends the bound least while t >= 0.
-        let rest = 1.0 - star;
-        let beta = (slope - rest * dry * dry) / (wet * wet + (rest * dry).powi(2));
-        let reach = (high - star).max(star - low);
+        let rest = 1.0 - self.star;
+        let beta = (self.slope - rest * dry * dry) / (wet * wet + (rest * dry).powi(2));
+        let reach = (high - self.star).max(self.star - low);
         let beta = if beta.is_finite() { side * (side * beta).min(1.0 / reach) } else { 0.0 };
         let dry = dry * larger((1.0 + beta * (1.0 - low)).abs(), (1.0 + beta * (1.0 - high)).abs());
         let wet = wet * beta.abs();
 
         // The positive levels' part, as a quadratic in the distance from this bound's lambda*.
-        let linear = side * slope + residuals[0] * dry + residuals[1] * wet;
-        let second = dry * dry + wet * wet - 2.0 * beta * slope;
-        let distance = (near - star).abs();
-        let positives = self.ceiling + distance * (linear + 0.5 * second * distance);
+        let linear = side * self.slope + self.residuals[0] * dry + self.residuals[1] * wet;
+        let second = dry * dry + wet * wet - 2.0 * beta * self.slope;
+        let distance = (near - self.star).abs();
+        let positives = self.fit + self.gap() + distance * (linear + 0.5 * second * distance);
 
         // Both parts, as a quadratic in the distance from the interval's near end.
         let linear = linear + second * distance + side * zeros.bend(near).slope;
@@ -126,5 +114,11 @@ impl Bound {
         let width = high - low;
         let step = if second < 0.0 { (-linear / second).max(0.0).min(width) } else { width };
         zeros.value(near) + positives + larger(step * (linear + 0.5 * second * step), 0.0)
+    }
+
+    /// The most that the positive levels' part can be at any smaller lambda*, which only
+    /// tightens the constraints.
+    pub fn ceiling(&self) -> f64 {
+        self.fit + self.gap()
     }
 }

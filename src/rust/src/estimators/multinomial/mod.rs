@@ -1,8 +1,12 @@
 //! Tian, Liang and Li's maximum multinomial likelihood estimator.
 //!
 //! `em` is the paper's algorithm and `squarem` accelerates it. The default solver is `search`,
-//! which rests on `climb` (with `start`, `model` and `newton`) and `bound`.
-//! All of them share `likelihood` and `zeros`.
+//! which rests on `climb` (with `start`, `model` and `newton`) and `bound`. A replicate's climb
+//! starts with a `sprint`. All of them share `likelihood` and `zeros`.
+//!
+//! Calibration draws its samples from an estimate, and takes a random number for every cell whose
+//! mass is not exactly 0. So the last bits of an estimate are part of what a seed draws: `climb`,
+//! `newton` and `start` must keep their arithmetic. `sprint` is free to change.
 
 mod bound;
 mod climb;
@@ -11,6 +15,7 @@ mod likelihood;
 mod model;
 mod newton;
 mod search;
+mod sprint;
 mod squarem;
 mod start;
 #[cfg(test)]
@@ -19,7 +24,7 @@ mod zeros;
 
 use super::boundary;
 use crate::data::sample::{cdf_from_masses, running_sum, Sample};
-use crate::estimators::estimate::{Estimate, Report};
+use crate::estimators::estimate::{Estimate, Precision, Report};
 use crate::failure::Result;
 use likelihood::{Curves, Grid};
 use zeros::Zeros;
@@ -48,9 +53,9 @@ pub struct Settings {
 struct Trace(Option<Vec<f64>>);
 
 impl Trace {
-    fn record(&mut self, value: impl FnOnce() -> f64) {
+    fn record(&mut self, value: f64) {
         if let Some(values) = &mut self.0 {
-            values.push(value());
+            values.push(value);
         }
     }
 }
@@ -75,6 +80,7 @@ pub struct Problem<'a> {
     zeros: Zeros,
     /// The settings' tolerance, unless a rough answer will do.
     wanted: f64,
+    precision: Precision,
 }
 
 /// A maximum of l_M. Its report has no l_M until it is `reported`.
@@ -87,7 +93,18 @@ pub struct Maximum {
 impl<'a> Problem<'a> {
     pub fn new(sample: &'a Sample, settings: &'a Settings) -> Self {
         let (grid, zeros) = (Grid::new(sample, settings.q), Zeros::new(sample));
-        Self { sample, settings, grid, zeros, wanted: settings.tolerance }
+        Self {
+            sample,
+            settings,
+            grid,
+            zeros,
+            wanted: settings.tolerance,
+            precision: Precision::Estimate,
+        }
+    }
+
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
     }
 
     pub fn with_tolerance(self, wanted: f64) -> Self {
@@ -104,8 +121,13 @@ impl<'a> Problem<'a> {
         self.wanted.max(20.0 * self.rounding())
     }
 
-    fn new_trace(&self, start: impl FnOnce() -> f64) -> Trace {
-        Trace(self.settings.trace.then(|| vec![start()]))
+    /// A climb ends well inside the tolerance, which leaves the global search room to finish.
+    fn climb_tolerance(&self) -> f64 {
+        0.1 * self.tolerance()
+    }
+
+    fn new_trace(&self, start: f64) -> Trace {
+        Trace(self.settings.trace.then(|| vec![start]))
     }
 
     /// The estimate at a `maximum`, with l_M itself in its report. Replicates do without that.

@@ -7,6 +7,7 @@ use super::likelihood::Curves;
 use super::start::{plug_in, pooled};
 use super::zeros::Zeros;
 use super::{Problem, Solution, Trace};
+use crate::estimators::estimate::Precision;
 use crate::failure::Result;
 use crate::parallel::checkpoint;
 
@@ -36,8 +37,8 @@ impl<'a> Search<'a> {
         if peak == 0.0 {
             let mut climber = Climber::new(problem, zeros, pooled(&problem.grid));
             bounds.push(climber.fresh_bound());
-            if zeros.bend(0.0).slope + bounds[0].slope() <= 0.0 {
-                let (best, trace) = (climber.value(), problem.new_trace(|| climber.value()));
+            if zeros.bend(0.0).slope + bounds[0].slope <= 0.0 {
+                let (best, trace) = (climber.value, problem.new_trace(climber.value));
                 return Ok(Self { problem, zeros, climber, bounds, set_aside: None, best, trace });
             }
         }
@@ -46,18 +47,21 @@ impl<'a> Search<'a> {
             // Near 0 the plug-in F2 is all noise, and the maximum tends to lie further in.
             star = star.max(0.5 * zeros.bend(peak).second.abs().sqrt().recip().min(1.0));
         }
-        let mut climber = Climber::new(problem, zeros, plug_in(&problem.grid, star));
-        let mut trace = problem.new_trace(|| climber.value());
-        let bound = climber.climb(&mut trace)?;
-        bounds.push(bound);
-        let best = climber.value();
+        let curves = plug_in(&problem.grid, star);
+        let (mut climber, reached) = match problem.precision {
+            Precision::Estimate => (Climber::new(problem, zeros, curves), None),
+            Precision::Replicate => Climber::after_sprint(problem, zeros, curves)?,
+        };
+        let mut trace = problem.new_trace(climber.value);
+        bounds.push(reached.map_or_else(|| climber.climb(&mut trace), Ok)?);
+        let best = climber.value;
         Ok(Self { problem, zeros, climber, bounds, set_aside: None, best, trace })
     }
 
     /// The most that the objective can be over an interval with no bound's lambda* inside it.
     fn at_most(&self, low: f64, high: f64) -> f64 {
-        let next = self.bounds.partition_point(|bound| bound.star() < high);
-        let ceiling = self.bounds.get(next).map_or(0.0, |bound| bound.ceiling.min(0.0));
+        let next = self.bounds.partition_point(|bound| bound.star < high);
+        let ceiling = self.bounds.get(next).map_or(0.0, |bound| bound.ceiling().min(0.0));
         let mut least = self.zeros.value(low) + ceiling;
         let neighbours = &self.bounds[next.saturating_sub(1)..self.bounds.len().min(next + 1)];
         if least > self.best && high < 1.0 {
@@ -69,7 +73,7 @@ impl<'a> Search<'a> {
     }
 
     fn keep(&mut self, bound: Bound) {
-        let place = self.bounds.partition_point(|known| known.star() < bound.star());
+        let place = self.bounds.partition_point(|known| known.star < bound.star);
         self.bounds.insert(place, bound);
     }
 
@@ -81,10 +85,10 @@ impl<'a> Search<'a> {
         self.climber.move_to(star);
         let bound = self.climber.settle(self.best, &mut Trace::default())?;
         self.keep(bound);
-        if self.climber.value() > self.best {
+        if self.climber.value > self.best {
             let bound = self.climber.climb(&mut self.trace)?;
             self.keep(bound);
-            (self.best, self.set_aside) = (self.climber.value(), None);
+            (self.best, self.set_aside) = (self.climber.value, None);
         }
         Ok(())
     }
@@ -98,9 +102,9 @@ impl<'a> Search<'a> {
         while let Some((low, high)) = open.pop() {
             checkpoint()?;
             budget = budget.saturating_sub(1);
-            let inside = self.bounds.iter().find(|bound| low < bound.star() && bound.star() < high);
+            let inside = self.bounds.iter().find(|bound| low < bound.star && bound.star < high);
             if let Some(bound) = inside {
-                open.extend([(low, bound.star()), (bound.star(), high)]);
+                open.extend([(low, bound.star), (bound.star, high)]);
                 continue;
             }
             let at_most = self.at_most(low, high);

@@ -55,7 +55,7 @@ fn the_likelihood_never_falls_from_one_step_to_the_next() {
         for algorithm in [Algorithm::Newton, Algorithm::Em, Algorithm::Squarem] {
             let Report { trace, loglik, .. } =
                 Method::Multinomial(settings(algorithm)).fit(&sample).unwrap().report;
-            assert_close(trace[trace.len() - 1], loglik.unwrap(), 1e-8);
+            assert_eq!(trace.last(), loglik.as_ref());
             assert!(trace.windows(2).all(|pair| pair[1] >= pair[0] + 1e-13 * pair[0]), "{trace:?}");
         }
     }
@@ -99,14 +99,14 @@ fn the_bound_from_any_curves_holds_at_every_other_lambda_star() {
                 climb::Climber::new(&problem, zeros, start::plug_in(&problem.grid, star));
             let rough = climber.fresh_bound();
             let exact = climber.settle(f64::NEG_INFINITY, &mut Trace::default()).unwrap();
-            ([rough, exact], climber.value())
+            ([rough, exact], climber.value)
         });
         for bound in solved.iter().flat_map(|(bounds, _)| bounds) {
             for (&star, (_, value)) in stars.iter().zip(&solved) {
-                let (low, high) = if star < bound.star() {
-                    (peak, bound.star())
+                let (low, high) = if star < bound.star {
+                    (peak, bound.star)
                 } else {
-                    (bound.star(), 0.95 + 0.05 * peak)
+                    (bound.star, 0.95 + 0.05 * peak)
                 };
                 assert!(bound.over(&zeros, low, high) >= value - 1e-10);
                 assert!(bound.over(&zeros, star, star) >= value - 1e-10);
@@ -127,6 +127,21 @@ fn a_step_s_least_gain_is_a_lower_bound_that_is_tight_for_a_short_step() {
         }
         let empty = Curves { f1: vec![0.0; grid.len()], ..from.clone() };
         assert_eq!(grid.least_gain(&from, &empty) < -1e30, grid.m1.last() > Some(&0.0));
+    }
+}
+
+#[test]
+fn a_sprint_leads_to_the_same_proved_maximum() {
+    let settings = settings(Algorithm::Newton);
+    for sample in varied_samples(4, 1.0, 500.0).take(1000) {
+        let [plain, quick] = [Precision::Estimate, Precision::Replicate].map(|precision| {
+            let problem = Problem::new(&sample, &settings).with_precision(precision);
+            [problem.maximise().unwrap(), problem.maximise_at(0.3).unwrap()]
+        });
+        for (plain, quick) in plain.iter().zip(&quick) {
+            assert!(quick.estimate.report.converged);
+            assert_close(quick.value, plain.value, 1e-8);
+        }
     }
 }
 

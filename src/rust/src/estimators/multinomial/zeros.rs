@@ -119,6 +119,16 @@ impl Zeros {
         Bend { slope, second: self.second_at_most(star, star) }
     }
 
+    /// Where Newton's method takes lambda* from `star`, given the `gradient` and the `curvature` of
+    /// the positive levels' part.
+    pub fn newton_target(&self, star: f64, [gradient, curvature]: [f64; 2]) -> f64 {
+        let own = self.bend(star);
+        // Where the profile is not concave, a floor on its curvature keeps the step uphill.
+        let curvature = (curvature + own.second.abs()).max(0.1 * own.second.abs());
+        let target = star + (gradient + own.slope) / curvature;
+        target.max(self.peak()).max(0.25 * star).min(0.5 * (1.0 + star))
+    }
+
     /// A bound on the second derivative over `[low, high]`, at or beyond the peak.
     pub fn second_at_most(&self, low: f64, high: f64) -> f64 {
         if let Some(lambda) = self.held {
