@@ -22,7 +22,8 @@ answer_requests <- function(fit, requests, level = NULL) {
 in_one_pass <- function(fit, level, action) {
   if (is.null(level) || fit$boot == 0 || !is.null(fit[["pass"]])) return(action(fit))
   pass <- fit$pass <- list2env(list(requests = list()))
-  action(fit)
+  # Widening asks nothing of the resamples, so the rehearsal does without it.
+  action(replace(fit, "options", list(replace(fit$options, "interval", "percentile"))))
   if (length(pass$requests) > 0) pass$answers <- answer_requests(fit, pass$requests, level)
   action(fit)
 }

@@ -22,8 +22,8 @@ check_limit <- function(size, most, what, advice = NULL) {
 }
 
 check_count <- function(x, name, least, most) {
-  wanted <- paste("a whole number of at least", least)
-  x <- check_number(x, name, wanted, function(x) x >= least & x == round(x))
+  x <- check_number(x, name, paste("a whole number of at least", least),
+                    function(x) x >= least & x == round(x))
   check_limit(x, most, code(name))
   x
 }

@@ -31,7 +31,7 @@ end_columns <- function(name) paste0(name, c("_lower", "_upper"))
 # fixes the value in the rows that are not `free`.
 needed_ends <- function(table, name, size, level, free = TRUE, few = few_observations) {
   share <- pmin(pmax(table[[name]], 0), 1)
-  ends <- table[end_columns(name)]
+  ends <- .subset(table, end_columns(name))
   is_needed <- free & (size * pmin(share, 1 - share) < few | ends[[2]] - ends[[1]] < 1e-9)
   score_interval(share, size, level) * ifelse(is_needed, 1, NA)
 }
@@ -39,9 +39,10 @@ needed_ends <- function(table, name, size, level, free = TRUE, few = few_observa
 # `table`, with the interval of its column `name` taking in the columns of `values`.
 take_in <- function(table, name, values) {
   ends <- end_columns(name)
-  values <- unname(as.list(as.data.frame(values * ifelse(is.na(table[[name]]), NA, 1))))
-  table[[ends[1]]] <- do.call(pmin, c(table[ends[1]], values, na.rm = TRUE))
-  table[[ends[2]]] <- do.call(pmax, c(table[ends[2]], values, na.rm = TRUE))
+  values <- values * ifelse(is.na(table[[name]]), NA, 1)
+  values <- c(lapply(seq_len(ncol(values)), function(j) values[, j]), na.rm = TRUE)
+  table[[ends[1]]] <- do.call(pmin.int, c(list(table[[ends[1]]]), values))
+  table[[ends[2]]] <- do.call(pmax.int, c(list(table[[ends[2]]]), values))
   table
 }
 

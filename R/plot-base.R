@@ -29,9 +29,10 @@ draw <- function(figure, result, ..., main = NULL, xlab = NULL, ylab = NULL, xli
   }
   graphics::par(utils::modifyList(settings, list(...)))
   margins <- graphics::par("mar")
+  ticks <- remembering(axis_ticks)
   for (panel in figure) {
     graphics::par(mar = margins)
-    draw_panel(panel, pens, is_single)
+    draw_panel(panel, pens, is_single, ticks)
   }
   if (!is_single) graphics::title(main, outer = TRUE)
   invisible(result)
@@ -79,13 +80,23 @@ panel_layout <- function(count) {
   do.call(rbind, lapply(members, function(row) rep(row, each = 6 / length(row))))
 }
 
-draw_panel <- function(panel, pens, is_single) {
-  ticks <- if (panel$log_y) round_levels(range(panel$ylim), 6) else pretty(panel$ylim)
-  labels <- panel$rows %||% if (panel$log_y) level_labels(ticks) else commas(ticks)
-  if (!is.null(panel$rows)) ticks <- seq_along(labels)
+# Where an axis has ticks, with their `labels` and, for a log axis, `short` ones.
+axis_ticks <- function(limits, is_log) {
+  at <- if (is_log) round_levels(range(limits), 6) else pretty(limits)
+  list(at = at, labels = if (is_log) level_labels(at) else commas(at),
+       short = if (is_log) short_labels(at))
+}
+
+# `ticks` is axis_ticks(), remembered for the panels that share an axis.
+draw_panel <- function(panel, pens, is_single, ticks) {
+  y <- if (is.null(panel$rows)) {
+    ticks(panel$ylim, panel$log_y)
+  } else {
+    list(at = seq_along(panel$rows), labels = panel$rows)
+  }
   line <- graphics::par("csi") * graphics::par("mex")
-  label_width <- min(max(graphics::strwidth(labels, "inches")), 0.4 * graphics::par("fin")[1]) /
-    line
+  label_width <- min(max(graphics::strwidth(y$labels, "inches")),
+                     0.4 * graphics::par("fin")[1]) / line
   needed <- label_width + if (identical(panel$ylab, "")) 1.2 else 2.4
   margins <- graphics::par("mar")
   graphics::par(mar = replace(margins, 2, if (is_single) max(margins[2], needed) else needed),
@@ -95,15 +106,19 @@ draw_panel <- function(panel, pens, is_single) {
   # R warns of ticks that it cannot place on an extreme log range, and we place our own.
   suppressWarnings(graphics::plot.window(panel$xlim, panel$ylim,
                                          paste0("", if (panel$log_x) "x", if (panel$log_y) "y")))
-  graphics::abline(h = ticks, col = "grey93", lty = 1, lwd = 1)
+  graphics::abline(h = y$at, col = "grey93", lty = 1, lwd = 1)
   for (layer in panel$layers) draw_layer(layer, pens)
   if (length(panel$layers) == 0) {
     graphics::text(graphics::grconvertX(0.5, "npc"), graphics::grconvertY(0.5, "npc"),
                    empty_panel_text, col = "grey40")
   }
   graphics::box()
-  draw_x_axis(panel)
-  graphics::axis(2, ticks, labels, gap.axis = 0)
+  if (panel$log_x) {
+    draw_log_axis(ticks(panel$xlim, TRUE))
+  } else {
+    graphics::Axis(if (!is.null(panel$x_shape)) like(panel$xlim, panel$x_shape), side = 1)
+  }
+  graphics::axis(2, y$at, y$labels, gap.axis = 0)
   graphics::title(main = panel$title, xlab = panel$xlab)
   graphics::title(ylab = panel$ylab, line = label_width + 1)
   draw_legend(panel, pens)
@@ -111,10 +126,8 @@ draw_panel <- function(panel, pens, is_single) {
 
 # Every tick of a log axis gets a label if they fit, in short form and smaller if need be; otherwise
 # every second one does, or every third.
-draw_x_axis <- function(panel) {
-  if (!is.null(panel$x_shape)) return(graphics::Axis(like(panel$xlim, panel$x_shape), side = 1))
-  if (!panel$log_x) return(graphics::axis(1))
-  ticks <- round_levels(range(panel$xlim), 6)
+draw_log_axis <- function(axis) {
+  ticks <- axis$at
   places <- graphics::grconvertX(ticks, to = "inches")
   is_labelled <- function(every) rev(seq_along(ticks) - 1) %% every == 0
   fits <- function(every, labels, size) {
@@ -122,8 +135,8 @@ draw_x_axis <- function(panel) {
     all(abs(diff(places[is_labelled(every)])) > (widths[-1] + widths[-length(widths)]) / 2)
   }
   size <- graphics::par("cex.axis")
-  labels <- level_labels(ticks)
-  if (!fits(1, paste0(labels, "0"), size)) labels <- short_labels(ticks)
+  labels <- axis$labels
+  if (!fits(1, paste0(labels, "0"), size)) labels <- axis$short
   if (!fits(1, labels, size)) size <- 0.8 * size
   every <- Find(function(every) fits(every, labels, size), seq_len(max(1, length(ticks))))
   graphics::axis(1, ticks, ifelse(is_labelled(every), labels, ""), gap.axis = -1, cex.axis = size)
@@ -144,45 +157,4 @@ draw_layer <- function(layer, pens) {
     bar = graphics::rect(data$x, 0, data$xend, data$y, col = bar_colours[["fill"]],
                          border = bar_colours[["border"]])
   )
-}
-
-# Points along a layer's lines, ranges and markers, in shares of the plotting region.
-inked_points <- function(layer) {
-  data <- layer$data
-  across <- function(x) graphics::grconvertX(x, to = "npc")
-  up <- function(y) graphics::grconvertY(y, to = "npc")
-  along <- function(values, n) if (length(values) > 1) stats::approx(values, n = n)$y else values
-  switch(layer$kind,
-    line = cbind(along(across(data$x), 500), along(up(data$y), 500)),
-    range = cbind(c(across(data$x) + outer(across(data$xend) - across(data$x), 0:100 / 100)),
-                  up(data$y)),
-    band = cbind(along(across(data$x), 30),
-                 c(along(up(data$lower), 30), along(up(data$upper), 30))),
-    point = , ring = cbind(rep(across(data$x), 20), up(data$y))
-  )
-}
-
-# The legend goes where it hides least.
-draw_legend <- function(panel, pens) {
-  entries <- legend_entries(panel$layers)
-  if (nrow(entries) == 0) return()
-  pen <- lapply(pens, for_style, entries$style)
-  is_line <- entries$kind == "line"
-  legend <- function(corner, plot) {
-    graphics::legend(corner, entries$series, col = pen$col, lty = replace(pen$lty, !is_line, NA),
-                     pch = ifelse(is_line, NA, ifelse(entries$kind == "ring", ring_shape, pen$pch)),
-                     lwd = pen$lwd, seg.len = if (any(is_line)) 2 else 0.5, bty = "n", cex = 0.9,
-                     inset = 0.01, plot = plot)
-  }
-  ink <- do.call(rbind, lapply(panel$layers, inked_points))
-  usr <- graphics::par("usr")
-  hidden <- function(corner) {
-    box <- legend(corner, FALSE)$rect
-    x <- (usr[1] + ink[, 1] * diff(usr[1:2]) - box$left) / box$w
-    y <- (box$top - usr[3] - ink[, 2] * diff(usr[3:4])) / box$h
-    sum(x > 0 & x < 1 & y > 0 & y < 1, na.rm = TRUE)
-  }
-  corners <- c("topleft", "bottomright", "topright", "bottomleft", "left", "right", "top", "bottom")
-  clear <- Find(function(corner) hidden(corner) == 0, corners)
-  legend(clear %||% corners[which.min(vapply(corners, hidden, 0))], TRUE)
 }

@@ -1,15 +1,17 @@
 # The panels of plot.compmix(). Each function takes a part and the `view` that fit_panels() makes.
+# Those that need the resamples come as a pair: one makes a table, and one describes it.
 
 level_panel <- function(view, title, ylab, ..., ylim = c(0, 1)) {
   panel(title, view$xlab, ylab, ..., xlim = view$xlim, ylim = ylim, log_x = view$log_x)
 }
 
-cdf_panels <- function(fit, view) {
-  steps <- function(fit) {
-    stepped(curves(fit, view$steps, "cdf", view$interval, view$level, positions = view$x))
-  }
-  own <- steps(fit)
-  plug_in <- if (fit$method != "binomial") view$once("plug_in", steps(plug_in_fit(fit)))
+cdf_table <- function(fit, view) {
+  curves(fit, view$steps, "cdf", view$interval, view$level, positions = view$x)
+}
+
+cdf_panels <- function(fit, view, table) {
+  own <- stepped(table)
+  plug_in <- if (fit$method != "binomial") stepped(cdf_table(plug_in_fit(fit), view))
   one <- function(name, title) {
     ends <- if (view$interval == "none") name else end_columns(name)
     dashes <- function(end) {
@@ -25,7 +27,7 @@ cdf_panels <- function(fit, view) {
 
 # The binomial estimate, ready for percentile bands but with no replicates of its own.
 plug_in_fit <- function(fit) {
-  point <- solve_fit(replace(with_method(fit, "binomial"), c("boot", "pass"), list(0, NULL)))
+  point <- solve_fit(replace(with_method(fit, "binomial"), "boot", 0))
   point$options$interval <- "percentile"
   replace(point, "boot", fit$boot)
 }
@@ -45,8 +47,8 @@ histogram <- function(fit, counts, range) {
 # weight * values, where a curve that is undefined has no weight.
 weighted <- function(weight, values) if (weight == 0) 0 else weight * values
 
-density_panels <- function(fit, view) {
-  densities <- view$once("densities", curves(fit, view$smooth, "density", positions = view$x))
+density_panels <- function(fit, view, ...) {
+  densities <- curves(fit, view$smooth, "density", positions = view$x)
   star <- lambda_star(fit)
   names <- if (is_ct(fit$options)) {
     c("Detected,", "Density")
@@ -66,16 +68,19 @@ density_panels <- function(fit, view) {
        one("wet", weighted(1 - star, densities$g1) + weighted(star, densities$g2)))
 }
 
-posterior_panels <- function(fit, view) {
-  table <- curves(fit, view$smooth, "posterior", view$pointwise, view$level, view$monotone, view$x)
+posterior_table <- function(fit, view) {
+  curves(fit, view$smooth, "posterior", view$pointwise, view$level, view$monotone, view$x)
+}
+
+posterior_panels <- function(fit, view, table) {
   list(level_panel(view, "Probability of a case", "Posterior probability",
                    curve_layers(table, "posterior")))
 }
 
 # On large data the observed and fitted curves lie on top of each other, so this is their
 # difference.
-wet_fit_panels <- function(fit, view) {
-  check <- view$once("check", run_check(fit, level = view$chance))
+wet_fit_panels <- function(fit, view, ...) {
+  check <- run_check(fit, level = view$chance)
   residuals <- check$residuals[findInterval(curve_levels(view$steps, "cdf", fit$options),
                                             check$levels) + 1]
   # On the Ct scale the cumulative shares run from the other end.
@@ -96,23 +101,26 @@ accuracy_layers <- function(table) {
     curve_layers(table, "specificity", "specificity", 2))
 }
 
-cutoff_panels <- function(fit, view) {
-  table <- stepped(accuracy(fit, view$steps, inclusive = is_ct(fit$options), view$level))
-  best <- with_user_cutoffs(query(fit, "best_cutoff", "cutoff", inclusive = TRUE,
-                                  level = view$level),
-                            fit$options)
+cutoff_tables <- function(fit, view) {
+  list(accuracy = accuracy(fit, view$steps, inclusive = is_ct(fit$options), view$level),
+       best = query(fit, "best_cutoff", "cutoff", inclusive = TRUE, level = view$level))
+}
+
+cutoff_panels <- function(fit, view, tables) {
+  best <- with_user_cutoffs(tables$best, fit$options)
   ends <- pmin(pmax(c(best$cutoff_lower, best$cutoff_upper), view$xlim[1]), view$xlim[2])
   list(level_panel(
     view, "Accuracy of a cut-off", "Probability",
-    accuracy_layers(table),
+    accuracy_layers(stepped(tables$accuracy)),
     layer("line", x = best$cutoff, y = 0:1, series = "Youden", style = 3),
     layer("range", x = ends[1], xend = ends[2], y = 0, style = 3)
   ))
 }
 
-roc_panels <- function(fit, view) {
+roc_table <- function(fit, view) area_under_roc(fit, view$level)
+
+roc_panels <- function(fit, view, area) {
   table <- accuracy(fit, c(0, sort(view$steps)))
-  area <- area_under_roc(fit, view$level)
   title <- paste("ROC area", decimals(area$auc, 3))
   if (isTRUE(area$auc_lower >= 0)) {
     title <- paste0(title, " (", decimals(area$auc_lower, 3), " to ", decimals(area$auc_upper, 3),
@@ -127,7 +135,7 @@ roc_panels <- function(fit, view) {
   ))
 }
 
-balance_panels <- function(fit, view) {
+balance_panels <- function(fit, view, ...) {
   table <- fit$design$balance$differences
   if (is.null(table)) abort("argument", "The balance plot is for a fit with `adjust`.")
   y <- rev(seq_len(nrow(table)))

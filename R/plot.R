@@ -52,9 +52,15 @@ autoplot.compmix <- function(object, which = c("cdf", "density", "posterior"), #
 
 fit_figure <- function(f, which, interval, level, monotone, xlab) {
   f <- open_fit(f)
-  makers <- list(cdf = cdf_panels, density = density_panels, posterior = posterior_panels,
-                 fit = wet_fit_panels, cutoffs = cutoff_panels, roc = roc_panels,
-                 balance = balance_panels)
+  makers <- list(
+    cdf = list(ask = cdf_table, describe = cdf_panels),
+    density = list(describe = density_panels),
+    posterior = list(ask = posterior_table, describe = posterior_panels),
+    fit = list(describe = wet_fit_panels),
+    cutoffs = list(ask = cutoff_tables, describe = cutoff_panels),
+    roc = list(ask = roc_table, describe = roc_panels),
+    balance = list(describe = balance_panels)
+  )
   makers <- unname(makers[check_choice(which, "which", names(makers), several = TRUE)])
   if (!is.null(xlab) && (!is.character(xlab) || length(xlab) != 1)) {
     bad_argument("xlab", "a string", xlab)
@@ -68,10 +74,8 @@ fit_figure <- function(f, which, interval, level, monotone, xlab) {
   )
   fits <- part_fits(f)
   check_panel_count(length(fits) * length(makers))
-  view$xlab <- xlab %||%
-    paste0(if (has_markers(f)) c("level",
-                                 "Ct")[1 + is_ct(f$options)] else f$source$labels[["level"]],
-                                if (!is_ct(f$options)) " (log scale)")
+  name <- if (has_markers(f)) c("level", "Ct")[1 + is_ct(f$options)] else f$source$labels[["level"]]
+  view$xlab <- xlab %||% paste0(name, if (!is_ct(f$options)) " (log scale)")
   panels <- lapply(fits, fit_panels, makers, view)
   titled <- function(panel, label) replace(panel, "title", paste0(label, ": ", panel$title))
   if (has_parts(f)) {
@@ -81,15 +85,11 @@ fit_figure <- function(f, which, interval, level, monotone, xlab) {
 }
 
 fit_panels <- function(fit, makers, view) {
-  view <- c(view, level_axis(fit), once = keeper())
-  in_one_pass(fit, view$level, function(fit) {
-    do.call(c, lapply(makers, function(make) make(fit, view)))
+  view <- c(view, level_axis(fit))
+  tables <- in_one_pass(fit, view$level, function(fit) {
+    lapply(makers, function(maker) if (!is.null(maker$ask)) maker$ask(fit, view))
   })
-}
-
-# The panels are described twice, so what needs no pass over the resamples is kept by name.
-keeper <- function(kept = new.env()) {
-  function(name, value) assign(name, kept[[name]] %||% value, kept)
+  do.call(c, Map(function(maker, table) maker$describe(fit, view, table), makers, tables))
 }
 
 # The `range` of levels, with `smooth` levels for curves and `steps` for step functions, from left

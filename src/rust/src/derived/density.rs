@@ -45,8 +45,13 @@ impl Kernel {
     /// The bandwidth is the paper's 1.06 sigma size^(-1/5). A cdf with a single jump has no
     /// sigma, so it borrows that of all positive levels, or failing that takes 1.
     fn new(sample: &Sample, logs: &[f64], cdf: &[f64], size: f64) -> Self {
-        let jumps = logs.iter().copied().zip(masses(cdf)).filter(|jump| jump.1 > 0.0);
-        let mut jumps: Vec<(f64, f64)> = jumps.collect();
+        let (mut jumps, mut kept) = (vec![(0.0, 0.0); logs.len()], 0);
+        // No branch on the masses: in a resample they are unpredictable.
+        for jump in logs.iter().copied().zip(masses(cdf)) {
+            jumps[kept] = jump;
+            kept += usize::from(jump.1 > 0.0);
+        }
+        jumps.truncate(kept);
         let mut sigma = spread(&jumps);
         if sigma < 1e-4 * (logs[logs.len() - 1] - logs[0]).min(1.0) || jumps.len() == 1 {
             let total = sample.positives();

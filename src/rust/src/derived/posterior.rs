@@ -61,11 +61,18 @@ impl<'a> Curve<'a> {
                 let chance = |g1: f64, g2: f64| 1.0 / (1.0 + (g1 - g2 - log_odds).exp());
                 let is_close = |[a, b]: &[[f64; 3]; 2]| {
                     a[2] - a[0] + b[2] - b[0] < 4.0 * CLOSE
+                        || a[2] - b[0] - log_odds < CLOSE.ln()
+                        || b[2] - a[0] + log_odds < CLOSE.ln()
                         || chance(a[0], b[2]) - chance(a[2], b[0]) < CLOSE
                 };
-                match g1.bounds(log).zip(g2.bounds(log)).map(<[_; 2]>::from).filter(is_close) {
+                let bounds = g1.bounds(log).zip(g2.bounds(log)).map(<[_; 2]>::from);
+                let value = |table: &KernelTable, i: usize| match bounds {
+                    Some(bounds) if bounds[i][2] - bounds[i][0] < 2.0 * CLOSE => bounds[i][1],
+                    _ => table.kernel().log_density(log),
+                };
+                match bounds.filter(is_close) {
                     Some([a, b]) => chance(a[1], b[1]),
-                    None => chance(g1.kernel().log_density(log), g2.kernel().log_density(log)),
+                    None => chance(value(g1, 0), value(g2, 1)),
                 }
             }
             Self::Logistic(parameters) => logistic::posterior(parameters, level),
