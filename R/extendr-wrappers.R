@@ -6,7 +6,6 @@ core_weigh <- function(design, levels, watch) .Call(wrap__core_weigh, design, le
 core_fit <- function(plan, watch) .Call(wrap__core_fit, plan, watch)
 core_query <- function(plan, estimate, requests, watch) .Call(wrap__core_query, plan, estimate, requests, watch)
 core_totals <- function(plan, watch) .Call(wrap__core_totals, plan, watch)
-core_study <- function(study, watch) .Call(wrap__core_study, study, watch)
 core_seeds <- function(seed, parts) .Call(wrap__core_seeds, seed, parts)
 core_available <- function() .Call(wrap__core_available)
 core_profile <- function(plan, lambdas, watch) .Call(wrap__core_profile, plan, lambdas, watch)
@@ -14,3 +13,4 @@ core_calibrated <- function(plan, level, tested, watch) .Call(wrap__core_calibra
 core_test <- function(plan, watch) .Call(wrap__core_test, plan, watch)
 core_check <- function(plan, level, watch) .Call(wrap__core_check, plan, level, watch)
 core_screen <- function(plan, watch) .Call(wrap__core_screen, plan, watch)
+core_study <- function(batch, watch) .Call(wrap__core_study, batch, watch)

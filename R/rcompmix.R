@@ -19,13 +19,12 @@
 rcompmix <- function(m, n, lambda, p, r1 = function(size) stats::rlnorm(size, 0, 1),
                      r2 = function(size) stats::rlnorm(size, 2, 1), ...) {
   check_dots(...)
-  draw_groups(
-    check_count(m, "m", 1, limits$rows), check_count(n, "n", 1, limits$rows),
-    check_share(lambda, "lambda"), check_share(p, "p"), checked(r1, "r1"), checked(r2, "r2")
-  )
-}
-
-draw_groups <- function(m, n, lambda, p, r1, r2) {
+  m <- check_count(m, "m", 1, limits$rows)
+  n <- check_count(n, "n", 1, limits$rows)
+  lambda <- check_share(lambda, "lambda")
+  p <- check_share(p, "p")
+  r1 <- checked(r1, "r1")
+  r2 <- checked(r2, "r2")
   list(dry = mixture(rep(0, m), p, r1, r2), wet = mixture(rep(lambda, n), p, r1, r2))
 }
 
@@ -44,10 +43,11 @@ checked <- function(generator, name) {
   if (!is.function(generator)) bad_argument(name, "a function of a size", generator)
   function(size) {
     levels <- generator(size)
-    if (!is.numeric(levels) || length(levels) != size || !all(is.finite(levels) & levels > 0)) {
+    if (!is.numeric(levels) || length(levels) != size || anyNA(levels) ||
+          min(levels) <= 0 || max(levels) == Inf) {
       abort("generator", paste(code(name), "must return as many positive, finite numbers as it is",
                                "asked for."))
     }
-    levels
+    as.double(levels)
   }
 }

@@ -4,7 +4,7 @@
 study_tasks <- function(design, study) {
   batches <- function(index) {
     setting <- as.list(design[index, ])
-    size <- max(2, min(250, 5e5 %/% ((setting$m + setting$n) * (1 + study$boot / 20))))
+    size <- max(2, min(if (study$boot > 0) 250 else 1000, 5e5 %/% ((setting$m + setting$n) * (1 + study$boot / 20))))
     reps <- seq_len(study$reps)
     lapply(unname(split(reps, (reps - 1) %/% size)), function(reps) {
       list(index = index, setting = setting, reps = reps)
@@ -41,79 +41,71 @@ on_future_workers <- function(scenarios) {
   }
 }
 
-# The task's data sets; one that could not be drawn is the text of its error.
+# The task's data sets, as study.rs takes them. `errors` has the text for each that could not be
+# drawn, and NA for the others.
 draw_task <- function(task, study, scenario) {
   restore <- keep_random_state()
   on.exit(restore())
   RNGkind("Mersenne-Twister", "Inversion", "Rejection")
   setting <- task$setting
-  r1 <- checked(scenario$r1, "r1")
-  r2 <- checked(scenario$r2, "r2")
-  draw <- function(seed) {
-    set.seed(seed)
-    c(draw_groups(setting$m, setting$n, setting$lambda, setting$p, r1, r2), seed = as.double(seed))
+  positives <- function(size, lambda) {
+    positives_drawer(size, lambda, setting$p, checked(scenario$r1, "r1"), checked(scenario$r2, "r2"))
   }
+  dry <- positives(setting$m, 0)
+  wet <- positives(setting$n, setting$lambda)
   seeds <- core_seeds(study$seed, task$index * limits$replicates + task$reps)
-  lapply(seeds, function(seed) tryCatch(draw(seed), error = conditionMessage))
+  groups <- vector("list", 2 * length(seeds))
+  errors <- rep(NA_character_, length(seeds))
+  # One handler serves every set up to the next failure, since a handler costs as much as a draw.
+  i <- 0
+  while (i < length(seeds)) {
+    error <- tryCatch(error = conditionMessage, for (i in (i + 1):length(seeds)) {
+      set.seed(seeds[i])
+      groups[c(2 * i - 1, 2 * i)] <- list(dry(), wet())
+    })
+    if (!is.null(error)) errors[i] <- error[1]
+  }
+  list(levels = as.double(unlist(groups, use.names = FALSE)), errors = errors,
+       positives = as.double(lengths(groups)[rep(is.na(errors), each = 2)]),
+       seeds = as.double(seeds[is.na(errors)]), m = as.double(setting$m), n = as.double(setting$n))
+}
+
+# A function that draws one group's positive levels, with the random numbers that mixture() takes.
+positives_drawer <- function(size, lambda, p, r1, r2) {
+  first <- seq_len(size)
+  second <- first + as.integer(size)
+  runif <- stats::runif
+  function() {
+    chances <- runif(2 * size)
+    is_other <- if (lambda > 0) chances[first] >= lambda else TRUE
+    carriers <- sum(chances[second] >= p & is_other)
+    cases <- sum(!is_other)
+    c(if (carriers > 0) r1(carriers), if (cases > 0) r2(cases))
+  }
 }
 
 # `values` has a column for each data set, and a row for each metric within each method.
 run_task <- function(task, study, scenarios, threads, advance) {
   scenario <- scenarios[[as.character(task$setting$scenario)]]
-  results <- draw_task(task, study, scenario)
-  drawn <- vapply(results, is.list, NA)
-  job <- c(study[c("boot", "level", "calibrated", "q")], list(
-    data = results[drawn], methods = lapply(study$methods, method_plan, study$q, compmix_control())
+  batch <- draw_task(task, study, scenario)
+  drawn <- is.na(batch$errors)
+  values <- matrix(NA_real_, length(study$metrics) * length(study$methods), length(drawn))
+  on.exit(advance())
+  all_failed <- function(error) {
+    list(values = values, problems = replace(batch$errors, drawn, conditionMessage(error)))
+  }
+  truth <- tryCatch(known_truth(batch$levels, scenario, study), error = identity)
+  if (inherits(truth, "error")) return(all_failed(truth))
+  outcomes <- call_core(threads = threads, core_study, c(
+    batch, truth, study[c("boot", "level", "calibrated", "q")],
+    list(methods = lapply(study$methods, method_plan, study$q, compmix_control()))
   ))
-  outcomes <- call_core(core_study, job, threads = threads)
-  advance()
-  values <- matrix(NA_real_, length(study$metrics) * length(study$methods), length(results))
-  problems <- c(unlist(results[!drawn]), rep("no zeros, so no estimate.", sum(!outcomes$has_fit)))
-  measured <- tryCatch(measure_outcomes(outcomes, task$setting, scenario, study),
-                       error = conditionMessage)
-  if (is.character(measured)) {
-    return(list(values = values, problems = c(problems, rep(measured, sum(outcomes$has_fit)))))
-  }
+  measured <- tryCatch(measure_outcomes(outcomes, task$setting, scenario, study), error = identity)
+  if (inherits(measured, "error")) return(all_failed(measured))
   values[, which(drawn)[outcomes$has_fit]] <- measured
-  unconverged <- vapply(outcomes$fits, function(fit) sum(fit$converged == 0), 0)
-  list(values = values,
-       problems = c(problems,
-                    rep(paste("the", study$methods, "fit did not converge."), unconverged)))
-}
-
-# In the order that measure_outcomes() computes them.
-metric_titles <- c(
-  mse_lambda = "MSE of lambda x 1000", mse_p = "MSE of p x 1000",
-  ks_F1 = "KS distance of F1 x 100", ks_F2 = "KS distance of F2 x 100",
-  bias_lambda = "Bias of lambda", bias_p = "Bias of p",
-  coverage_lambda = "Coverage of lambda", coverage_p = "Coverage of p",
-  width_lambda = "Interval width for lambda", width_p = "Interval width for p"
-)
-
-# The largest of `distances`, which are at most 1, in each of the runs of these `sizes`.
-largest_in_runs <- function(distances, sizes) {
-  lift <- 2 * seq_along(sizes)
-  largest <- c(0, cummax(distances + rep(lift, sizes)))[cumsum(sizes) + 1] - lift
-  replace(largest, sizes == 0, 1)
-}
-
-# A column for each data set, and a row for each metric within each method.
-measure_outcomes <- function(outcomes, setting, scenario, study) {
-  truth <- c(setting$lambda, setting$p)
-  cdfs <- if (any(startsWith(study$metrics, "ks"))) {
-    list(F1 = scenario$F1(outcomes$grid), F2 = scenario$F2(outcomes$grid))
-  }
-  measure <- function(fit) {
-    distance <- function(name, is_in_model) {
-      if (is.null(cdfs) || !is_in_model) return(rep(NA, length(outcomes$sizes)))
-      distances <- abs(fit[[name]] - cdfs[[name]])
-      100 * largest_in_runs(replace(distances, is.na(distances), 1), outcomes$sizes)
-    }
-    pairs <- function(values) matrix(values, 2)
-    error <- pairs(fit$shares - truth)
-    rbind(1000 * error^2, distance("F1", setting$p < 1), distance("F2", setting$lambda > 0), error,
-          pairs(fit$lower <= truth & truth <= fit$upper),
-          pairs(fit$upper - fit$lower))[match(study$metrics, names(metric_titles)), , drop = FALSE]
-  }
-  do.call(rbind, lapply(outcomes$fits, measure))
+  unconverged <- vapply(outcomes$fits, function(fit) fit$unconverged, 0)
+  list(values = values, problems = c(
+    batch$errors[!drawn], rep("no zeros, so no estimate.", sum(!outcomes$has_fit)),
+    rep(paste("the", study$methods, "fit did not converge."), unconverged)
+  ))
 }

@@ -6,21 +6,17 @@
 mod fields;
 mod likelihood;
 mod read;
+mod study;
 mod write;
 
 use extendr_api::prelude::*;
-use rayon::prelude::*;
 
 use crate::data::adjustment::Adjustment;
 use crate::data::sample::Sample;
 use crate::data::tally::{cells, tally};
 use crate::derived::query::{evaluate_all, Query};
 use crate::estimators::estimate::Precision;
-use crate::estimators::Method;
-use crate::failure::{self, ensure_memory, unless_degenerate, Failure};
-use crate::inference::part::Part;
-use crate::inference::replicates::Analysis;
-use crate::inference::study;
+use crate::failure::{self, ensure_memory, Failure};
 use crate::numeric::random;
 use crate::parallel;
 use fields::Fields;
@@ -157,40 +153,6 @@ fn core_totals(plan: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
     Ok(write::slice(&run(&watch, || draw.totals(values, seed, count))?))
 }
 
-/// Each of `study$data` under each of `study$methods`.
-#[extendr]
-fn core_study(study: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
-    let study = Fields::new(&study)?;
-    let (count, q) = (study.count("boot")?, study.number("q")?);
-    let (level, calibrated) = (study.number("level")?, study.flag("calibrated")?);
-    let (data, methods) = (study.lists("data")?, study.lists("methods")?);
-    let mut jobs = Vec::new();
-    for set in &data {
-        let seed = read::seed(set.number("seed")?);
-        let methods = methods.iter().map(|method| method.method(seed));
-        jobs.push((
-            set.numbers("dry")?,
-            set.numbers("wet")?,
-            methods.collect::<Outcome<Vec<_>>>()?,
-            seed,
-        ));
-    }
-    let results: Vec<_> = run(&watch, || {
-        let analyse = |(dry, wet, methods, seed): (&[f64], &[f64], Vec<Method>, u64)| {
-            let Some(sample) = unless_degenerate(tally(dry.into(), wet.into()))? else {
-                return Ok(None);
-            };
-            let each = methods.into_iter().map(|method| {
-                let parts = vec![Part::plain(sample.clone(), method, seed)];
-                study::analyse(Analysis { parts, count }, level, calibrated)
-            });
-            Ok(Some((each.collect::<failure::Result<Vec<_>>>()?, sample)))
-        };
-        jobs.into_par_iter().map(analyse).collect()
-    })?;
-    Ok(write::outcomes(&results, q, methods.len()))
-}
-
 /// Seeds for the given parts of a job.
 #[extendr]
 fn core_seeds(seed: f64, parts: &[f64]) -> Vec<i32> {
@@ -206,13 +168,13 @@ fn core_available() -> f64 {
 extendr_module! {
     mod compmix;
     use likelihood;
+    use study;
     fn core_tally;
     fn core_cells;
     fn core_weigh;
     fn core_fit;
     fn core_query;
     fn core_totals;
-    fn core_study;
     fn core_seeds;
     fn core_available;
 }

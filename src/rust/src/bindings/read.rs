@@ -18,7 +18,7 @@ use crate::inference::replicates::Analysis;
 impl Fields {
     pub fn observations(&self) -> Outcome<Observations<'_>> {
         let levels = self.numbers("level")?;
-        Ok(Observations { levels, weights: self.matching("weight", levels.len())? })
+        Ok(Observations { levels, weights: self.matching("weight", levels.len())?, zeros: 0.0 })
     }
 
     pub fn sample(&self) -> Outcome<Sample> {

@@ -7,7 +7,6 @@ use crate::estimators::estimate::{Caution, Estimate};
 use crate::inference::model_check::{Check, Screen};
 use crate::inference::part::Part;
 use crate::inference::replicates::Summary;
-use crate::inference::study::Outcome;
 
 /// What the core leaves undefined is NaN there, and `NA` in R.
 pub fn numbers(
@@ -110,37 +109,6 @@ pub fn check(check: &Check) -> Robj {
         levels = slice(&check.levels),
         residuals = slice(&check.residuals),
         reach = numbers([check.reach])
-    )
-    .into()
-}
-
-/// A batch of simulated data sets, end to end: each one's grid I_q, and what each of so many
-/// `methods` made of it. `has_fit` is false for one that has no estimate, and is left out.
-pub fn outcomes(sets: &[Option<(Vec<Outcome>, Sample)>], q: f64, methods: usize) -> Robj {
-    let fitted = || sets.iter().flatten();
-    let method = |j: usize| {
-        let each = |values: &dyn Fn(&Outcome, &Sample) -> Vec<f64>| {
-            slice(&fitted().flat_map(|(all, sample)| values(&all[j], sample)).collect::<Vec<_>>())
-        };
-        let on_grid = |cdf: &Option<Vec<f64>>, sample: &Sample| match cdf {
-            Some(cdf) => cdf[sample.grid(q)].to_vec(),
-            None => vec![f64::NAN; sample.grid(q).len()],
-        };
-        list!(
-            shares = each(&|one, _| vec![one.estimate.lambda, one.estimate.p]),
-            lower = each(&|one, _| one.intervals.map(|ends| ends[0]).to_vec()),
-            upper = each(&|one, _| one.intervals.map(|ends| ends[1]).to_vec()),
-            converged = each(&|one, _| vec![f64::from(one.estimate.report.converged)]),
-            F1 = each(&|one, sample| on_grid(&one.estimate.f1, sample)),
-            F2 = each(&|one, sample| on_grid(&one.estimate.f2, sample))
-        )
-    };
-    let grids = || fitted().map(|(_, sample)| &sample.levels()[sample.grid(q)]);
-    list!(
-        has_fit = sets.iter().map(Option::is_some).collect::<Vec<_>>(),
-        sizes = slice(&grids().map(|grid| grid.len() as f64).collect::<Vec<_>>()),
-        grid = slice(&grids().flatten().copied().collect::<Vec<_>>()),
-        fits = List::from_values((0..methods).map(method))
     )
     .into()
 }

@@ -12,11 +12,13 @@ const SORT_AT_ONCE: usize = 1 << 18;
 pub struct Observations<'a> {
     pub levels: &'a [f64],
     pub weights: Option<&'a [f64]>,
+    /// Zeros besides those among `levels`.
+    pub zeros: f64,
 }
 
 impl<'a> From<&'a [f64]> for Observations<'a> {
     fn from(levels: &'a [f64]) -> Self {
-        Self { levels, weights: None }
+        Self { levels, weights: None, zeros: 0.0 }
     }
 }
 
@@ -37,7 +39,7 @@ pub fn tally(dry: Observations, wet: Observations) -> Result<Sample> {
     ensure_memory(48 * size)?;
     // Positive doubles order as their bits do, which leaves the sign bit free for the group.
     let mut rows = Vec::with_capacity(size);
-    let mut zeros = [0.0; 2];
+    let mut zeros = [dry.zeros, wet.zeros];
     for (group, observations) in [dry, wet].into_iter().enumerate() {
         for (row, &level) in observations.levels.iter().enumerate() {
             let weight = observations.weights.map_or(1.0, |weights| weights[row]);
@@ -109,7 +111,8 @@ mod tests {
 
     #[test]
     fn weights_count_as_repeated_rows() {
-        let weighted = Observations { levels: &[3.0, 0.0, 7.0], weights: Some(&[2.0, 1.0, 0.0]) };
+        let weighted =
+            Observations { levels: &[3.0, 0.0, 7.0], weights: Some(&[2.0, 1.0, 0.0]), zeros: 0.0 };
         let repeated = [3.0, 3.0, 0.0];
         assert_eq!(tally(weighted, weighted).unwrap(), sample_of(&repeated, &repeated));
     }

@@ -27,6 +27,16 @@ pub enum Method {
 }
 
 impl Method {
+    /// The same method for another data set, which has its own random numbers.
+    pub fn with_seed(&self, seed: u64) -> Self {
+        match self.clone() {
+            Self::LatentClass(settings) => {
+                Self::LatentClass(latent_class::Settings { seed, ..settings })
+            }
+            method => method,
+        }
+    }
+
     pub fn fit(&self, sample: &Sample) -> Result<Estimate> {
         self.fit_with(sample, Precision::Estimate)
     }

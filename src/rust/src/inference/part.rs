@@ -10,7 +10,7 @@ use crate::estimators::Method;
 use crate::failure::Result;
 
 /// The working memory of a fit, with room to spare, for each level of its sample and each row.
-const BYTES_PER_LEVEL: usize = 320;
+pub const BYTES_PER_LEVEL: usize = 320;
 const BYTES_PER_ROW: usize = 40;
 const UNITS_IN_CACHE: usize = 1 << 17;
 

@@ -1,37 +1,116 @@
 //! One simulated data set of a study, analysed by one method.
 
-use crate::estimators::estimate::Estimate;
+use crate::data::sample::Sample;
+use crate::estimators::estimate::{Estimate, Precision};
 use crate::estimators::Method;
 use crate::failure::Result;
 use crate::inference::calibration::{Calibration, Null};
+use crate::inference::part::Part;
 use crate::inference::replicates::Analysis;
 use crate::numeric::quantile::Tails;
+use crate::numeric::simd::larger;
 
-pub struct Outcome {
-    pub estimate: Estimate,
-    /// The intervals for lambda and for p; NaN without replicates.
-    pub intervals: [[f64; 2]; 2],
+/// The true F1 and F2 at some increasing `levels`. Only R can work them out at any other.
+pub struct Truth<'a> {
+    pub levels: &'a [f64],
+    pub cdfs: [&'a [f64]; 2],
 }
 
-/// With `calibrated`, the multinomial method's interval for lambda is the calibrated one.
-pub fn analyse(mut analysis: Analysis, level: f64, calibrated: bool) -> Result<Outcome> {
-    analysis.prepare()?;
-    let replicates = analysis.replicates()?;
-    let summary = replicates.summaries()?.remove(0);
-    let mut intervals = [summary.lambda, summary.p].map(|values| {
-        let mut tails = Tails::new(analysis.count, [(1.0 - level) / 2.0, (1.0 + level) / 2.0]);
-        tails.extend(values.into_iter());
-        tails.quantiles()
-    });
-    let part = &analysis.parts[0];
-    if let (true, Method::Multinomial(settings)) = (calibrated, &part.method) {
-        let null = Null {
-            count: analysis.count,
-            seed: part.seed,
-            classes: usize::MAX,
-            exchangeable: true,
-        };
-        intervals[0] = Calibration::new(&part.sample, settings, null)?.interval(level)?;
+pub struct Study<'a> {
+    /// The number of replicates behind each interval.
+    pub count: usize,
+    pub level: f64,
+    /// Whether the multinomial method's interval for lambda is the calibrated one.
+    pub calibrated: bool,
+    pub q: f64,
+    /// `None` if no distance from the truth is wanted.
+    pub truth: Option<Truth<'a>>,
+}
+
+pub struct Outcome {
+    /// lambda and p.
+    pub shares: [f64; 2],
+    /// Their intervals; NaN without replicates.
+    pub intervals: [[f64; 2]; 2],
+    pub converged: bool,
+    /// For F1 and for F2, each grid point at which it may be farthest from the truth, as its level
+    /// and its value.
+    pub farthest: [Vec<[f64; 2]>; 2],
+}
+
+/// Those of the `values` that may be farthest from a cdf, which lies between `known[place - 1]`
+/// and `known[place]` at each.
+fn may_be_farthest(values: &[f64], places: &[usize], known: &[f64]) -> Vec<usize> {
+    // A cdf can be out of order by its rounding error.
+    const SLACK: f64 = 1e-9;
+    let gaps = |h: usize| {
+        let low = places[h].checked_sub(1).map_or(0.0, |below| known[below]);
+        [values[h] - low, known.get(places[h]).unwrap_or(&1.0) - values[h]]
+    };
+    let surely = (0..values.len()).map(gaps).fold(0.0, |most, [a, b]| larger(larger(-a, -b), most));
+    let is_nearer = |h: &usize| gaps(*h).iter().all(|gap| gap + SLACK < surely);
+    (0..values.len()).filter(|h| !is_nearer(h)).collect()
+}
+
+impl Study<'_> {
+    fn with_intervals(&self, part: Part) -> Result<(Estimate, [[f64; 2]; 2])> {
+        let mut analysis = Analysis { parts: vec![part], count: self.count };
+        analysis.prepare()?;
+        let replicates = analysis.replicates()?;
+        let summary = replicates.summaries()?.remove(0);
+        let mut intervals = [summary.lambda, summary.p].map(|values| {
+            let mut tails =
+                Tails::new(self.count, [(1.0 - self.level) / 2.0, (1.0 + self.level) / 2.0]);
+            tails.extend(values.into_iter());
+            tails.quantiles()
+        });
+        let Part { sample, method, seed, .. } = &analysis.parts[0];
+        if let (true, Method::Multinomial(settings)) = (self.calibrated, method) {
+            let null =
+                Null { count: self.count, seed: *seed, classes: usize::MAX, exchangeable: true };
+            intervals[0] = Calibration::new(sample, settings, null)?.interval(self.level)?;
+        }
+        Ok((replicates.estimates()?.remove(0), intervals))
     }
-    Ok(Outcome { estimate: replicates.estimates()?.remove(0), intervals })
+
+    /// The outcome of each of `methods`.
+    pub fn analyse(
+        &self,
+        sample: &Sample,
+        methods: Vec<Method>,
+        seed: u64,
+    ) -> Result<Vec<Outcome>> {
+        let grid = sample.grid(self.q);
+        let levels = &sample.levels()[grid.clone()];
+        let places: Vec<usize> = self.truth.as_ref().map_or_else(Vec::new, |truth| {
+            levels
+                .iter()
+                .map(|level| truth.levels.partition_point(|known| known <= level))
+                .collect()
+        });
+        let farthest = |cdf: &Option<Vec<f64>>, curve: usize| {
+            let (Some(cdf), Some(truth)) = (cdf, &self.truth) else { return Vec::new() };
+            let cdf = &cdf[grid.clone()];
+            let points = may_be_farthest(cdf, &places, truth.cdfs[curve]);
+            points.into_iter().map(|h| [levels[h], cdf[h]]).collect()
+        };
+        let outcome = |method: Method| {
+            let none = [[f64::NAN; 2]; 2];
+            let (estimate, intervals) = match method {
+                _ if self.count > 0 => {
+                    self.with_intervals(Part::plain(sample.clone(), method, seed))?
+                }
+                // Its maximum is proved at either precision.
+                Method::Multinomial(_) => (method.fit_with(sample, Precision::Replicate)?, none),
+                _ => (method.fit(sample)?, none),
+            };
+            Ok(Outcome {
+                shares: [estimate.lambda, estimate.p],
+                intervals,
+                converged: estimate.report.converged,
+                farthest: [farthest(&estimate.f1, 0), farthest(&estimate.f2, 1)],
+            })
+        };
+        methods.into_iter().map(outcome).collect()
+    }
 }

@@ -1,0 +1,53 @@
+# A study's metrics, from what Rust made of a batch of data sets.
+
+# In the order that measure_outcomes() computes them.
+metric_titles <- c(
+  mse_lambda = "MSE of lambda x 1000", mse_p = "MSE of p x 1000",
+  ks_F1 = "KS distance of F1 x 100", ks_F2 = "KS distance of F2 x 100",
+  bias_lambda = "Bias of lambda", bias_p = "Bias of p",
+  coverage_lambda = "Coverage of lambda", coverage_p = "Coverage of p",
+  width_lambda = "Interval width for lambda", width_p = "Interval width for p"
+)
+
+# The true cdfs at some of the batch's `levels`. From these Rust narrows down where an estimate can
+# be farthest from the truth, so that the cdfs, which can be slow, are needed at few other levels.
+known_truth <- function(levels, scenario, study) {
+  if (!any(startsWith(study$metrics, "ks")) || length(levels) == 0) {
+    return(list(known_levels = double(), F1 = double(), F2 = double()))
+  }
+  levels <- sort(levels[seq.int(1, length(levels), length.out = min(length(levels), 1000))])
+  at_levels <- function(cdf) {
+    values <- as.double(cdf(levels))
+    # Values out of order bound nothing.
+    rep_len(if (isFALSE(is.unsorted(values))) values else NA_real_, length(levels))
+  }
+  list(known_levels = levels, F1 = at_levels(scenario$F1), F2 = at_levels(scenario$F2))
+}
+
+# Each of so many `sets`' distance from the true `cdf`, which is 1 for a curve that is undefined.
+# `points` holds the set, the level and the estimate of each point that may be the farthest.
+ks_distances <- function(points, cdf, sets) {
+  points <- matrix(points, 3)
+  distances <- if (ncol(points) > 0) abs(points[3, ] - cdf(points[2, ])) else double()
+  distances[is.na(distances)] <- 1
+  rising <- order(distances)
+  replace(rep(1, sets), points[1, rising], distances[rising])
+}
+
+# A column for each data set, and a row for each metric within each method.
+measure_outcomes <- function(outcomes, setting, scenario, study) {
+  truth <- c(setting$lambda, setting$p)
+  sets <- sum(outcomes$has_fit)
+  measure <- function(fit) {
+    distance <- function(name, is_in_model) {
+      if (!is_in_model || !paste0("ks_", name) %in% study$metrics) return(rep(NA, sets))
+      100 * ks_distances(fit[[name]], scenario[[name]], sets)
+    }
+    pairs <- function(values) matrix(values, 2)
+    error <- pairs(fit$shares - truth)
+    rbind(1000 * error^2, distance("F1", setting$p < 1), distance("F2", setting$lambda > 0), error,
+          pairs(fit$lower <= truth & truth <= fit$upper),
+          pairs(fit$upper - fit$lower))[match(study$metrics, names(metric_titles)), , drop = FALSE]
+  }
+  do.call(rbind, lapply(outcomes$fits, measure))
+}

@@ -1,0 +1,102 @@
+//! A batch of a simulation study's data sets, in and out.
+
+use extendr_api::prelude::*;
+use rayon::prelude::*;
+
+use super::fields::Fields;
+use super::{read, run, write, Fault, Outcome};
+use crate::data::tally::{tally, Observations};
+use crate::estimators::Method;
+use crate::failure::{ensure_memory, unless_degenerate};
+use crate::inference::part::BYTES_PER_LEVEL;
+use crate::inference::study::{self, Study, Truth};
+
+/// One data set: each group's positive levels, and its size.
+struct Set<'a> {
+    groups: [(&'a [f64], usize); 2],
+    methods: Vec<Method>,
+    seed: u64,
+}
+
+/// `levels` holds every group's positive levels end to end, and `positives` counts them.
+fn sets<'a>(batch: &'a Fields) -> Outcome<Vec<Set<'a>>> {
+    let (seeds, mut rest) = (batch.numbers("seeds")?, batch.numbers("levels")?);
+    let (sizes, methods) = ([batch.count("m")?, batch.count("n")?], batch.lists("methods")?);
+    let methods: Vec<_> = methods.iter().map(|method| method.method(0)).collect::<Outcome<_>>()?;
+    let mut sets = Vec::with_capacity(seeds.len());
+    for (&seed, counts) in seeds.iter().zip(batch.column("positives", 2 * seeds.len())?.chunks(2)) {
+        let mut group = |i: usize| {
+            let own = rest.get(..counts[i] as usize).ok_or(Fault::Malformed("levels"))?;
+            rest = &rest[own.len()..];
+            Outcome::Ok((own, sizes[i]))
+        };
+        let (groups, seed) = ([group(0)?, group(1)?], read::seed(seed));
+        let methods = methods.iter().map(|method| method.with_seed(seed)).collect();
+        sets.push(Set { groups, methods, seed });
+    }
+    Ok(sets)
+}
+
+/// What one method made of each data set.
+fn write_method<'a>(outcomes: impl Iterator<Item = &'a study::Outcome> + Clone) -> Robj {
+    let pairs = |pair: fn(&study::Outcome) -> [f64; 2]| {
+        write::slice(&outcomes.clone().flat_map(pair).collect::<Vec<_>>())
+    };
+    let farthest = |curve: usize| {
+        let points = |(set, one): (u32, &'a study::Outcome)| {
+            one.farthest[curve]
+                .iter()
+                .flat_map(move |&[level, value]| [f64::from(set), level, value])
+        };
+        write::slice(&(1..).zip(outcomes.clone()).flat_map(points).collect::<Vec<_>>())
+    };
+    list!(
+        shares = pairs(|one| one.shares),
+        lower = pairs(|one| one.intervals.map(|ends| ends[0])),
+        upper = pairs(|one| one.intervals.map(|ends| ends[1])),
+        unconverged = outcomes.clone().filter(|one| !one.converged).count() as f64,
+        F1 = farthest(0),
+        F2 = farthest(1)
+    )
+    .into()
+}
+
+/// Each data set under each method. `has_fit` is false for one that has no estimate, and is left
+/// out.
+#[extendr]
+fn core_study(batch: Robj, watch: Robj) -> std::result::Result<Robj, Fault> {
+    let batch = Fields::new(&batch)?;
+    let levels = batch.numbers("known_levels")?;
+    let cdfs = [batch.column("F1", levels.len())?, batch.column("F2", levels.len())?];
+    let study = Study {
+        count: batch.count("boot")?,
+        level: batch.number("level")?,
+        calibrated: batch.flag("calibrated")?,
+        q: batch.number("q")?,
+        truth: (!levels.is_empty()).then_some(Truth { levels, cdfs }),
+    };
+    let (sets, methods) = (sets(&batch)?, batch.lists("methods")?.len());
+    let analyse = |set: Set| {
+        ensure_memory(BYTES_PER_LEVEL * (set.groups[0].0.len() + set.groups[1].0.len()))?;
+        let [dry, wet] = set.groups.map(|(levels, size)| Observations {
+            levels,
+            weights: None,
+            zeros: size.saturating_sub(levels.len()) as f64,
+        });
+        let sample = unless_degenerate(tally(dry, wet))?;
+        sample.map(|sample| study.analyse(&sample, set.methods, set.seed)).transpose()
+    };
+    let results: Vec<_> =
+        run(&watch, || sets.into_par_iter().with_max_len(8).map(analyse).collect())?;
+    let method = |j: usize| write_method(results.iter().flatten().map(move |all: &Vec<_>| &all[j]));
+    Ok(list!(
+        has_fit = results.iter().map(Option::is_some).collect::<Vec<_>>(),
+        fits = List::from_values((0..methods).map(method))
+    )
+    .into())
+}
+
+extendr_module! {
+    mod study;
+    fn core_study;
+}
