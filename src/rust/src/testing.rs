@@ -32,7 +32,7 @@ pub fn settings(algorithm: Algorithm) -> Settings {
         tolerance: 1e-8,
         max_iterations: 10_000,
         starts: vec![0.1, 0.5, 0.9],
-        trace: true,
+        trace: false,
     }
 }
 

@@ -47,7 +47,7 @@ impl Method {
         };
         match self {
             Self::Multinomial(settings) => {
-                let problem = multinomial::Problem::new(sample, settings).with_precision(precision);
+                let problem = multinomial::Problem::new(sample, settings);
                 problem.maximise().map(|maximum| match precision {
                     Precision::Estimate => problem.reported(maximum),
                     Precision::Replicate => maximum.estimate,

@@ -11,7 +11,6 @@
 use rayon::prelude::*;
 
 use crate::data::sample::Sample;
-use crate::estimators::estimate::Precision;
 use crate::estimators::multinomial::{Problem, Settings};
 use crate::failure::{unless_degenerate, Result};
 use crate::inference::resample::{permute, simulate};
@@ -92,9 +91,7 @@ impl<'a> Calibration<'a> {
     /// Whether a sample from the null has the `observed` ratio or more, on the observed side.
     fn is_as_extreme(&self, sample: &Sample, lambda: f64, observed: f64) -> Result<bool> {
         let same_side = |drawn: f64| lambda == 0.0 || (drawn > lambda) == (self.lambda > lambda);
-        let rough = Problem::new(sample, self.settings)
-            .with_precision(Precision::Replicate)
-            .with_tolerance(ROUGH);
+        let rough = Problem::new(sample, self.settings).with_tolerance(ROUGH);
         let held = rough.maximise_at(lambda)?.value;
         // No value is above 0, that of the raw proportions.
         if -held < observed {
@@ -119,7 +116,8 @@ impl<'a> Calibration<'a> {
             return Ok(1.0 / (count + 1) as f64);
         }
         let coarse = self.sample.coarsened(classes)?;
-        let null = Problem::new(&coarse, self.settings).maximise_at(lambda)?.estimate;
+        let null =
+            Problem::new(&coarse, self.settings).without_sprint().maximise_at(lambda)?.estimate;
         let compare = |index: usize| -> Result<[usize; 2]> {
             checkpoint()?;
             advance();

@@ -8,7 +8,6 @@ use rayon::prelude::*;
 use super::design_effect::{moments, placements};
 use super::resample::simulate;
 use crate::data::sample::{running_sum, Group, Sample};
-use crate::estimators::estimate::Precision;
 use crate::estimators::multinomial::{Maximum, Problem, Settings};
 use crate::failure::{unless_degenerate, Result};
 use crate::numeric::quantile::Tails;
@@ -106,15 +105,14 @@ pub fn check(
     level: f64,
 ) -> Result<Check> {
     let sample = sample.coarsened(CLASSES)?;
-    let problem = Problem::new(&sample, settings);
+    let problem = Problem::new(&sample, settings).without_sprint();
     let fit = problem.maximise()?;
     let draw = |index: usize| -> Result<Option<[f64; 2]>> {
         checkpoint()?;
         advance();
         let drawn = simulate(&sample, &fit.estimate, &mut stream(seed, Purpose::Check, index));
         let Some(drawn) = unless_degenerate(drawn)? else { return Ok(None) };
-        let refit =
-            Problem::new(&drawn, settings).with_precision(Precision::Replicate).maximise()?;
+        let refit = maximum(&drawn, settings)?;
         let largest = residuals(&drawn, &refit).iter().fold(0.0, |most, r| r.abs().max(most));
         Ok(Some([-refit.value, largest]))
     };

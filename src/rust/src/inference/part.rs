@@ -78,8 +78,7 @@ impl Part {
     pub fn fit(&self, resample: &Sample, index: usize) -> Result<Estimate> {
         match (&self.method, &self.held) {
             (Method::Multinomial(settings), Some(held)) => {
-                let problem = Problem::new(resample, settings).with_precision(Precision::Replicate);
-                Ok(problem.maximise_at(held[index])?.estimate)
+                Ok(Problem::new(resample, settings).maximise_at(held[index])?.estimate)
             }
             _ => self.method.fit_with(resample, Precision::Replicate),
         }

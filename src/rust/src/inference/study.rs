@@ -1,7 +1,7 @@
 //! One simulated data set of a study, analysed by one method.
 
 use crate::data::sample::Sample;
-use crate::estimators::estimate::{Estimate, Precision};
+use crate::estimators::estimate::Estimate;
 use crate::estimators::Method;
 use crate::failure::Result;
 use crate::inference::calibration::{Calibration, Null};
@@ -95,14 +95,9 @@ impl Study<'_> {
             points.into_iter().map(|h| [levels[h], cdf[h]]).collect()
         };
         let outcome = |method: Method| {
-            let none = [[f64::NAN; 2]; 2];
-            let (estimate, intervals) = match method {
-                _ if self.count > 0 => {
-                    self.with_intervals(Part::plain(sample.clone(), method, seed))?
-                }
-                // Its maximum is proved at either precision.
-                Method::Multinomial(_) => (method.fit_with(sample, Precision::Replicate)?, none),
-                _ => (method.fit(sample)?, none),
+            let (estimate, intervals) = match self.count {
+                0 => (method.fit(sample)?, [[f64::NAN; 2]; 2]),
+                _ => self.with_intervals(Part::plain(sample.clone(), method, seed))?,
             };
             Ok(Outcome {
                 shares: [estimate.lambda, estimate.p],

@@ -1,12 +1,8 @@
 //! Tian, Liang and Li's maximum multinomial likelihood estimator.
 //!
 //! `em` is the paper's algorithm and `squarem` accelerates it. The default solver is `search`,
-//! which rests on `climb` (with `start`, `model` and `newton`) and `bound`. A replicate's climb
-//! starts with a `sprint`. All of them share `likelihood` and `zeros`.
-//!
-//! Calibration draws its samples from an estimate, and takes a random number for every cell whose
-//! mass is not exactly 0. So the last bits of an estimate are part of what a seed draws: `climb`,
-//! `newton` and `start` must keep their arithmetic. `sprint` is free to change.
+//! which rests on `climb` (with `start`, `model` and `newton`) and `bound`. A `sprint` does most
+//! of the climbing. All of them share `likelihood` and `zeros`.
 
 mod bound;
 mod climb;
@@ -24,7 +20,7 @@ mod zeros;
 
 use super::boundary;
 use crate::data::sample::{cdf_from_masses, running_sum, Sample};
-use crate::estimators::estimate::{Estimate, Precision, Report};
+use crate::estimators::estimate::{Estimate, Report};
 use crate::failure::Result;
 use likelihood::{Curves, Grid};
 use zeros::Zeros;
@@ -80,7 +76,7 @@ pub struct Problem<'a> {
     zeros: Zeros,
     /// The settings' tolerance, unless a rough answer will do.
     wanted: f64,
-    precision: Precision,
+    sprints: bool,
 }
 
 /// A maximum of l_M. Its report has no l_M until it is `reported`.
@@ -93,18 +89,15 @@ pub struct Maximum {
 impl<'a> Problem<'a> {
     pub fn new(sample: &'a Sample, settings: &'a Settings) -> Self {
         let (grid, zeros) = (Grid::new(sample, settings.q), Zeros::new(sample));
-        Self {
-            sample,
-            settings,
-            grid,
-            zeros,
-            wanted: settings.tolerance,
-            precision: Precision::Estimate,
-        }
+        // A sprint does not evaluate l_M, which a trace needs at every step.
+        Self { sample, settings, grid, zeros, wanted: settings.tolerance, sprints: !settings.trace }
     }
 
-    pub fn with_precision(self, precision: Precision) -> Self {
-        Self { precision, ..self }
+    /// For an estimate that samples are drawn from. A draw takes a random number for every cell
+    /// whose mass is not exactly 0, so that estimate's last bits are part of what a seed draws.
+    /// `start`, `climb`, `model` and `newton` must keep their arithmetic; `sprint` need not.
+    pub fn without_sprint(self) -> Self {
+        Self { sprints: false, ..self }
     }
 
     pub fn with_tolerance(self, wanted: f64) -> Self {

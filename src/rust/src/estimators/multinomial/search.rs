@@ -7,7 +7,6 @@ use super::likelihood::Curves;
 use super::start::{plug_in, pooled};
 use super::zeros::Zeros;
 use super::{Problem, Solution, Trace};
-use crate::estimators::estimate::Precision;
 use crate::failure::Result;
 use crate::parallel::checkpoint;
 
@@ -48,9 +47,9 @@ impl<'a> Search<'a> {
             star = star.max(0.5 * zeros.bend(peak).second.abs().sqrt().recip().min(1.0));
         }
         let curves = plug_in(&problem.grid, star);
-        let (mut climber, reached) = match problem.precision {
-            Precision::Estimate => (Climber::new(problem, zeros, curves), None),
-            Precision::Replicate => Climber::after_sprint(problem, zeros, curves)?,
+        let (mut climber, reached) = match problem.sprints {
+            false => (Climber::new(problem, zeros, curves), None),
+            true => Climber::after_sprint(problem, zeros, curves)?,
         };
         let mut trace = problem.new_trace(climber.value);
         bounds.push(reached.map_or_else(|| climber.climb(&mut trace), Ok)?);

@@ -54,7 +54,10 @@ fn the_likelihood_never_falls_from_one_step_to_the_next() {
     for sample in ordinary_samples(60) {
         for algorithm in [Algorithm::Newton, Algorithm::Em, Algorithm::Squarem] {
             let Report { trace, loglik, .. } =
-                Method::Multinomial(settings(algorithm)).fit(&sample).unwrap().report;
+                Method::Multinomial(Settings { trace: true, ..settings(algorithm) })
+                    .fit(&sample)
+                    .unwrap()
+                    .report;
             assert_eq!(trace.last(), loglik.as_ref());
             assert!(trace.windows(2).all(|pair| pair[1] >= pair[0] + 1e-13 * pair[0]), "{trace:?}");
         }
@@ -134,10 +137,9 @@ fn a_step_s_least_gain_is_a_lower_bound_that_is_tight_for_a_short_step() {
 fn a_sprint_leads_to_the_same_proved_maximum() {
     let settings = settings(Algorithm::Newton);
     for sample in varied_samples(4, 1.0, 500.0).take(1000) {
-        let [plain, quick] = [Precision::Estimate, Precision::Replicate].map(|precision| {
-            let problem = Problem::new(&sample, &settings).with_precision(precision);
-            [problem.maximise().unwrap(), problem.maximise_at(0.3).unwrap()]
-        });
+        let problem = || Problem::new(&sample, &settings);
+        let [plain, quick] = [problem().without_sprint(), problem()]
+            .map(|problem| [problem.maximise().unwrap(), problem.maximise_at(0.3).unwrap()]);
         for (plain, quick) in plain.iter().zip(&quick) {
             assert!(quick.estimate.report.converged);
             assert_close(quick.value, plain.value, 1e-8);
