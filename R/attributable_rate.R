@@ -49,7 +49,7 @@ attributable_rate <- function(f, follow_up, time, level = 0.95, ...) {
 # `values`. Resamples of few `clusters` vary too little, so both are widened on the log scale.
 rate_row <- function(estimate, spread, values, level, clusters) {
   correction <- 1 / sqrt(1 - 1 / clusters)
-  factor <- correction * stats::qt((1 + level) / 2, clusters - 1) / stats::qnorm((1 + level) / 2)
+  factor <- correction * t_allowance(level, clusters - 1)
   ends <- stretch(percentiles(values, level), rep(estimate, 2), factor, "level")
   data.frame(estimate, std.error = correction * stats::sd(spread[is.finite(spread)]),
              conf.low = min(ends[1], estimate), conf.high = max(ends[2], estimate))

@@ -43,7 +43,7 @@ with_calibration <- function(f) {
 
 # The fit's parts with the replicates of the cohort's draw. Each keeps its own calibration.
 cohort_parts <- function(f, rows, cohort, units) {
-  options <- c(f[field_options], replace(f$options, "interval", "percentile"))
+  options <- replace(all_options(f), "interval", "percentile")
   shared <- list(unit = units$unit[cohort$cluster[rows$complete]], draw = units$draw)
   fits <- all_parts(f)
   is_fitted <- lengths(fits) > 0
@@ -63,7 +63,7 @@ resample_burden <- function(f, follow_up, time, level, cutoff = NULL) {
   if (missing(follow_up)) {
     abort("argument", "`follow_up` is missing: a data frame of everyone followed.")
   }
-  rows <- suppressWarnings(read_rows(f$source, c(f[field_options], f$options)), "compmix_warning")
+  rows <- suppressWarnings(read_rows(f$source, all_options(f)), "compmix_warning")
   cohort <- read_follow_up(follow_up, time, f$source, rows)
   units <- if (!is.null(rows$cluster)) cohort_units(cohort, rows)
   if (is.null(cutoff)) f <- with_calibration(f)

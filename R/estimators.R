@@ -34,7 +34,12 @@
 #' @section `"density_ratio"`:
 #' Qin and Leung (2005): the log ratio of the two densities is linear in `transform(level)`, and F1
 #' is otherwise free. The logit of being a case is then `intercept + slope * transform(level)`. The
-#' estimate depends on the transform. The empirical likelihood is maximised from six starts.
+#' estimate depends on the transform. The empirical likelihood is maximised from six starts. It
+#' can have several peaks, and can be higher still where the slope grows into a step. The fit warns
+#' if it has become a step, or if a step would fit better.
+#'
+#' For speed, a replicate of this method or of the logistic one has a shorter search.
+#' `vignette("validation")` says how seldom that matters.
 #'
 #' @section `"latent_class"`:
 #' Vounatsou, Smith and Smith (1998): levels are grouped by `breaks`, and the odds of a case rise

@@ -31,10 +31,13 @@ as_recorded <- function(levels, options) {
   replace(from_levels(levels, options), which(levels == 0), code)
 }
 
+# The lowest cut-off that means anything: on the Ct scale, one that no undetected value passes.
+lowest_cutoff <- function(options) max(level_floor(options), if (is_ct(options)) 1e-300)
+
 # Cut-offs as levels. An undetected Ct is never a case, however high the cut-off.
 cutoff_levels <- function(at, inclusive, options) {
   levels <- to_levels(at, options)
-  if (is_ct(options) && inclusive) pmax(levels, level_floor(options), 1e-300) else levels
+  if (is_ct(options) && inclusive) pmax(levels, lowest_cutoff(options)) else levels
 }
 
 # A table with `cutoff` and perhaps its interval, on the user's scale.

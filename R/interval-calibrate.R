@@ -15,16 +15,16 @@ effect_replicates <- 200
 
 # For lambda and for the ranks: see design_effect.rs. The resamples understate the variance of few
 # clusters, and it is itself estimated, so each is raised as a t test would raise it.
-design_effects <- function(fit) {
+design_effects <- function(fit, threads = getOption("compmix.threads")) {
   if (is_exchangeable(fit)) return(c(lambda = 1, rank = 1))
   effects <- fit$inference$effects
   if (is.null(effects) || fit$boot < effect_replicates) {
     plan <- fit_plan(list(with_method(fit, "binomial")), effect_replicates)
-    effects <- call_core(core_fit, plan)[[1]]$effects
+    effects <- call_core(core_fit, plan, threads = threads)[[1]]$effects
   }
   clusters <- min(fit$design$clusters, Inf)
-  allowance <- interval_stretch(fit, 0.95)^2 *
-    (stats::qt(0.975, clusters - 1) / stats::qnorm(0.975))^2 / (1 - 1 / clusters)
+  allowance <- (interval_stretch(fit, 0.95) * t_allowance(0.95, clusters - 1))^2 /
+    (1 - 1 / clusters)
   stats::setNames(pmax(effects, 0.1) * allowance, c("lambda", "rank"))
 }
 
@@ -48,11 +48,14 @@ percentile_is_doubtful <- function(fit) {
 
 samples_needed <- function(level) ceiling(2 / (1 - level) - 1 - 1e-9)
 
+too_few_samples <- function(level) {
+  paste("A calibrated", percent(level), "interval needs `boot` of at least",
+        commas(samples_needed(level)))
+}
+
 check_enough_samples <- function(count, level) {
   if (count < samples_needed(level)) {
-    abort("no_replicates", paste0("A calibrated ", percent(level), " interval needs `boot` of at ",
-                                  "least ", commas(samples_needed(level)), ", not ", commas(count),
-                                  "."))
+    abort("no_replicates", paste0(too_few_samples(level), ", not ", commas(count), "."))
   }
 }
 
@@ -83,13 +86,13 @@ likelihood_plan <- function(fits, count = 0, effect = 1) {
   ))
 }
 
-null_plan <- function(fit, count = null_samples(fit)) {
-  likelihood_plan(list(fit), count, design_effects(fit)[["lambda"]])
+null_plan <- function(fit, count = null_samples(fit), threads = getOption("compmix.threads")) {
+  likelihood_plan(list(fit), count, design_effects(fit, threads)[["lambda"]])
 }
 
 calibrate <- function(fit, level, threads = getOption("compmix.threads")) {
-  found <- call_core(core_calibrated, null_plan(fit), level, fit$inference$tested %||% double(),
-                     task = "Calibrating", threads = threads)
+  found <- call_core(core_calibrated, null_plan(fit, threads = threads), level,
+                     fit$inference$tested %||% double(), task = "Calibrating", threads = threads)
   list(ends = range(found$ends, fit$estimate$lambda), tested = found$tested)
 }
 
@@ -113,9 +116,8 @@ with_interval <- function(fit, threads) {
 calibrates_at <- function(fit, level) {
   if (!is_calibrated(fit)) return(FALSE)
   if (can_calibrate(fit, level)) return(TRUE)
-  warn("fallback", paste0("A calibrated ", percent(level), " interval needs `boot` of at least ",
-                          commas(samples_needed(level)), ". This is the percentile interval, ",
-                          "which may under-cover."))
+  warn("fallback", paste0(too_few_samples(level),
+                          ". This is the percentile interval, which may under-cover."))
   FALSE
 }
 

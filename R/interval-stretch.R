@@ -4,10 +4,12 @@
 # The factor from the replicates' standard deviation to the standard error.
 design_spread <- function(fit) fit$design$survey$spread %||% 1
 
+# How much wider a t interval with `df` degrees of freedom is than the normal one.
+t_allowance <- function(level, df) stats::qt((1 + level) / 2, df) / stats::qnorm((1 + level) / 2)
+
 interval_stretch <- function(fit, level) {
   df <- fit$design$survey$df
-  if (is.null(df) || level <= 0) return(1)
-  design_spread(fit) * stats::qt((1 + level) / 2, df) / stats::qnorm((1 + level) / 2)
+  if (is.null(df)) 1 else design_spread(fit) * t_allowance(level, df)
 }
 
 # `range` names the values that the quantity can take. A level is stretched on the log scale.

@@ -60,7 +60,7 @@ widen_estimates <- function(table, fit, level) {
 widen_accuracy <- function(table, fit, inclusive, level) {
   sizes <- share_sizes(fit)
   cutoff <- table$cutoff
-  lod <- max(level_floor(fit$options), if (is_ct(fit$options)) 1e-300)
+  lod <- lowest_cutoff(fit$options)
   takes_every_case <- cutoff == 0 | cutoff < lod | inclusive & cutoff == lod
   sensitivity <- needed_ends(table, "sensitivity", sizes[["F2"]], level,
                              !takes_every_case & cutoff < Inf)

@@ -15,6 +15,8 @@ current_format <- 2L
 # These options are documented fields too, and stand only there.
 field_options <- c("method", "boot", "seed")
 
+all_options <- function(fit) c(fit[field_options], fit$options)
+
 new_object <- function(class, options, sections) {
   others <- options[!names(options) %in% field_options]
   structure(c(list(format = current_format), options[field_options], list(options = others),
@@ -57,7 +59,7 @@ from_format_1 <- function(fit) {
     return(new_object(class(fit), options, c(shared, kept("failed", "strata"), list(
       fits = fits,
       parts = data.frame(label = old$strata$stratum, stratum = seq_len(nrow(old$strata)),
-                                      marker = 1L, window = 1L)
+                         marker = 1L, window = 1L)
     ))))
   }
   new_object(class(fit), options, c(

@@ -17,7 +17,7 @@ as_along <- function(x, name, shape = x) {
   if (is.factor(x) || !is.numeric(unclass(x)) && !all(is.na(x))) {
     abort("type",
           paste0(code(name), " must hold numbers or dates for `along`, not values of class ",
-                         class(x)[1], "."), "For categories, use `by`.")
+                 class(x)[1], "."), "For categories, use `by`.")
   }
   if (kind(x) != kind(shape) && !all(is.na(x))) {
     abort("type", paste0(code(name), " must hold ", kind(shape),

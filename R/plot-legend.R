@@ -4,7 +4,7 @@
 legend_places <- list(topleft = 0:1, bottomright = 1:0, topright = c(1, 1), bottomleft = c(0, 0),
                       left = c(0, 0.5), right = c(1, 0.5), top = c(0.5, 1), bottom = c(0.5, 0))
 legend_inset <- 0.01
-legend_size <- 0.9
+legend_cex <- 0.9
 
 # `n` values spread evenly along the path through `values`.
 along_path <- function(values, n) {
@@ -27,25 +27,34 @@ inked_points <- function(layer) {
   )
 }
 
+# The first of the places where a legend of this `size`, in shares of the region, hides least.
+clearest_place <- function(layers, size) {
+  ink <- do.call(rbind, lapply(layers, inked_points))
+  hidden <- function(place) {
+    low <- legend_inset + place * (1 - size - 2 * legend_inset)
+    is_behind <- function(i) ink[, i] > low[i] & ink[, i] < low[i] + size[i]
+    sum(is_behind(1) & is_behind(2), na.rm = TRUE)
+  }
+  names(which.min(vapply(legend_places, hidden, 0)))
+}
+
+# The size that legend() will take, in shares of the region. Asking it costs as much as drawing.
+legend_size <- function(labels, segment) {
+  inches <- graphics::par(c("cin", "cex", "pin"))
+  text <- max(graphics::strwidth(labels, "inches", legend_cex))
+  spacing <- c(segment + 1.8, length(labels) + 1) * inches$cin * inches$cex * legend_cex
+  (c(text, 0) + spacing) / inches$pin
+}
+
 draw_legend <- function(panel, pens) {
   entries <- legend_entries(panel$layers)
   if (nrow(entries) == 0) return()
   pen <- lapply(pens, for_style, entries$style)
   is_line <- entries$kind == "line"
   segment <- if (any(is_line)) 2 else 0.5
-  ink <- do.call(rbind, lapply(panel$layers, inked_points))
-  # As legend() lays it out, in characters beside the text and in lines.
-  inches <- graphics::par(c("cin", "cex", "pin"))
-  text <- max(graphics::strwidth(entries$series, "inches", legend_size))
-  spacing <- c(segment + 1.8, nrow(entries) + 1) * inches$cin * inches$cex * legend_size
-  size <- (c(text, 0) + spacing) / inches$pin
-  hidden <- function(place) {
-    low <- legend_inset + place * (1 - size - 2 * legend_inset)
-    is_behind <- function(i) ink[, i] > low[i] & ink[, i] < low[i] + size[i]
-    sum(is_behind(1) & is_behind(2), na.rm = TRUE)
-  }
-  graphics::legend(names(which.min(vapply(legend_places, hidden, 0))), entries$series,
-                   col = pen$col, lty = replace(pen$lty, !is_line, NA), lwd = pen$lwd,
+  graphics::legend(clearest_place(panel$layers, legend_size(entries$series, segment)),
+                   entries$series, col = pen$col, lty = replace(pen$lty, !is_line, NA),
                    pch = ifelse(is_line, NA, ifelse(entries$kind == "ring", ring_shape, pen$pch)),
-                   seg.len = segment, bty = "n", cex = legend_size, inset = legend_inset)
+                   lwd = pen$lwd, seg.len = segment, bty = "n", cex = legend_cex,
+                   inset = legend_inset)
 }

@@ -52,7 +52,10 @@ method_cautions <- function(fit) {
       tau_at_bound = paste0("tau has run to its bound, ", signif(fit$parameters[["tau"]], 2),
                             ", so the logistic model suits these data poorly."),
       slope_at_zero = "The slope b is at its bound, 0: the odds of wet do not rise with the load.",
-      slope_at_bound = "The density ratio has become a step, so its slope is unbounded."
+      slope_at_bound = "The density ratio has become a step, so its slope is unbounded.",
+      step_is_higher = paste("A step in the density ratio, at the strongest dry result, fits better",
+                             "than this slope. The data leave lambda open under this model;",
+                             "compare the multinomial estimate.")
     )
   )
 }
@@ -74,5 +77,5 @@ convergence_cautions <- function(fit) {
 
 mixing_text <- function(fit) {
   printed_as("R-hat at most %.3f, effective size at least %s",
-          max(fit$diagnostics$r_hat), commas(round(min(fit$diagnostics$ess))))
+             max(fit$diagnostics$r_hat), commas(round(min(fit$diagnostics$ess))))
 }

@@ -9,14 +9,14 @@ misfit_cautions <- function(fits, threads) {
   screens <- call_core(core_screen, likelihood_plan(fits), threads = threads)
   # Groups are swapped in every part or in none, so most parts must then fit better exchanged.
   is_better <- vapply(screens, function(screen) isTRUE(screen$swapped < screen$misfit), NA)
-  Map(misfit_caution, fits, screens, length(fits), mean(is_better) > 0.5)
+  Map(misfit_caution, fits, screens, length(fits), mean(is_better) > 0.5, list(threads))
 }
 
-misfit_caution <- function(fit, screen, parts, may_be_swapped) {
+misfit_caution <- function(fit, screen, parts, may_be_swapped, threads) {
   limit <- misfit_limit + log(parts)
   lowest <- stats::qnorm(rank_size / parts)
   if (screen$misfit <= limit && screen$rank >= lowest) return(NULL)
-  effects <- pmax(design_effects(fit), 1)
+  effects <- pmax(design_effects(fit, threads), 1)
   is_short <- screen$misfit / max(effects) > limit
   is_reversed <- screen$rank / sqrt(effects[["rank"]]) < lowest
   if (!is_short && !is_reversed) return(NULL)
@@ -35,9 +35,8 @@ likely_cause <- function(fit, is_short, is_swapped, shortfall) {
   if (is_swapped) swapped_text(fit) else shortfall_text(fit, shortfall)
 }
 
-ct_advice <-
-  paste("If they are Ct values, use `scale = \"ct\"`, with `lod` for the limit in cycles",
-                   "and `undetected` for the code of a negative.")
+ct_advice <- paste("If they are Ct values, use `scale = \"ct\"`, with `lod` for the limit in",
+                   "cycles and `undetected` for the code of a negative.")
 
 looks_like_ct <- function(fit) {
   levels <- fit$tally$levels
@@ -60,8 +59,7 @@ reversed_text <- function(fit) {
                  "`scale = \"level\"`."))
   }
   paste("Lower levels go with illness, as Ct values do.", ct_advice,
-        "If illness lowers the levels,",
-        "see `sensitivity_analysis(f, fever_killing = )`.")
+        "If illness lowers the levels, see `sensitivity_analysis(f, fever_killing = )`.")
 }
 
 shortfall_text <- function(fit, ends) {

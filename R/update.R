@@ -92,7 +92,7 @@ changed_call <- function(object, formula, changes, defaults) {
 }
 
 changed_options <- function(object, values) {
-  options <- c(object[field_options], object$options)
+  options <- all_options(object)
   if (is.null(object$source$formula)) values$wet <- NULL
   for (name in intersect(names(values), names(formals(fit_options)))) {
     options[name] <- list(values[[name]] %||% eval(formals(fit.formula)[[name]]))

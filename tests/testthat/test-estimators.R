@@ -110,6 +110,21 @@ test_that("the density-ratio fit is the EM's, under any transform", {
   expect_refusal(fit_groups(x, transform = "log"), "argument", "applies only")
 })
 
+test_that("the density-ratio fit says so when a step would fit better", {
+  # The empirical likelihood if just the wet levels above every dry one are cases.
+  step_loglik <- function(x) {
+    is_case <- x$wet > max(x$dry)
+    counts <- table(c(x$dry, x$wet[!is_case]))
+    sum(counts * log(counts / sum(counts))) + sum(is_case) * log(1 / length(x$wet)) +
+      sum(!is_case) * log(mean(!is_case))
+  }
+  x <- simulated(3, 30, 30, 0.4, 0.5, r2 = function(size) rlnorm(size, 1.5))
+  expect_warning(f <- fit_groups(x, "density_ratio"), "step", class = "compmix_warning_boundary")
+  expect_gt(step_loglik(x), f$loglik)
+  expect_silent(f <- fit_groups(simulated(), "density_ratio"))
+  expect_lt(step_loglik(simulated()), f$loglik)
+})
+
 test_that("the latent-class sampler finds the stated model's posterior", {
   counts <- list(dry = c(12, 7, 4, 2), wet = c(5, 4, 5, 8))
   x <- lapply(counts, function(count) rep(0:3, count))

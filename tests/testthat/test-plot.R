@@ -68,3 +68,16 @@ test_that("bands drawn in one pass are those asked for one by one", {
   band <- band[!duplicated(band$x, fromLast = TRUE), ]
   expect_equal(band$upper, cutoffs(f, band$x, FALSE, 0.9)$sensitivity_upper)
 })
+
+test_that("a legend has the size foreseen, and goes where it hides nothing", {
+  withr::local_pdf(NULL)
+  par(cex = 0.7)
+  plot(0:1, 0:1, xaxs = "i", yaxs = "i")
+  labels <- c("sensitivity", "b", "c")
+  box <- legend("top", labels, lwd = 1, seg.len = 2, cex = legend_cex, plot = FALSE)$rect
+  expect_near(legend_size(labels, 2), c(box$w, box$h), 0.02)
+  line <- function(y) layer("line", x = 0:1, y = y)
+  expect_equal(clearest_place(line(0:1), c(0.3, 0.2)), "topleft")
+  expect_equal(clearest_place(line(1:0), c(0.3, 0.2)), "topright")
+  expect_equal(clearest_place(c(line(0:1), line(1:0)), c(0.3, 0.2)), "left")
+})

@@ -19,6 +19,41 @@ test_that("metrics agree with their closed forms", {
   expect_near(study$mc_se[2] / (error / sqrt(600)), 1, 0.1)
 })
 
+test_that("a study is rcompmix() and fit() in a loop, with distances over every level", {
+  tied <- list(r1 = function(size) rpois(size, 2) + 1L, F1 = function(x) ppois(x - 1, 2),
+               r2 = function(size) rpois(size, 9) + 1L, F2 = function(x) ppois(x - 1, 9))
+  for (scenario in c(paper_scenarios(), list(tied))) {
+    errors <- function(seed, method) {
+      x <- simulated(seed, 40, 50, 0.3, 0.5, scenario$r1, scenario$r2)
+      f <- quietly(fit_groups(x, method))
+      cdfs <- predict(f, setdiff(unlist(x), 0), type = "cdf")
+      distance <- function(name) max(abs(cdfs[[name]] - scenario[[name]](cdfs$level)))
+      distances <- c(distance("F1"), distance("F2"))
+      c(1000 * (coef(f) - c(0.3, 0.5))^2, 100 * replace(distances, is.na(distances), 1))
+    }
+    seeds <- core_seeds(7, limits$replicates + 1:40)
+    plain <- sapply(c("multinomial", "binomial"), function(method) {
+      rowMeans(sapply(seeds, errors, method))
+    })
+    expect_near(simulation_study(design[1, ], 40, seed = 7, scenarios = scenario)$value, c(plain),
+                1e-9)
+  }
+})
+
+test_that("a study survives a batch with no data, and a cdf that fails", {
+  run <- function(r2 = rlnorm, cdf = plnorm, p = 0.5) {
+    scenario <- list(r1 = rlnorm, r2 = r2, F1 = plnorm, F2 = cdf)
+    simulation_study(data.frame(m = 30, n = 30, lambda = 0.9 * (p < 1), p = p), 10, seed = 1,
+                     scenarios = scenario)
+  }
+  few_only <- function(size) if (size > 10) stop("too many") else rlnorm(size)
+  expect_warning(study <- run(few_only), "In 10 data sets: too many")
+  expect_true(all(is.na(study$value)))
+  short_only <- function(x) if (length(x) > 10) stop("too long") else plnorm(x)
+  expect_warning(run(cdf = short_only), "In 10 data sets: too long")
+  expect_equal(run(p = 1)$value, rep(c(0, 0, NA, NA), 2))
+})
+
 test_that("every method runs, prints and plots", {
   study <- quietly(simulation_study(design, 4, all_methods, 1))
   expect_false(anyNA(study))

@@ -58,6 +58,7 @@ fn report(estimate: &Estimate) -> Robj {
         Some(Caution::TauAtBound) => "tau_at_bound",
         Some(Caution::SlopeAtZero) => "slope_at_zero",
         Some(Caution::SlopeAtBound) => "slope_at_bound",
+        Some(Caution::StepIsHigher) => "step_is_higher",
     };
     list!(
         loglik = numbers([report.loglik.unwrap_or(f64::NAN)]),

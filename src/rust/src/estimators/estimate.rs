@@ -17,6 +17,8 @@ pub enum Caution {
     SlopeAtZero,
     /// The density ratio has become a step.
     SlopeAtBound,
+    /// The density ratio is at a peak, but a step is higher.
+    StepIsHigher,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -77,7 +77,8 @@ fn bisect(
 
 impl<'a> Calibration<'a> {
     pub fn new(sample: &'a Sample, settings: &'a Settings, null: Null) -> Result<Self> {
-        let problem = Problem::new(sample, settings);
+        // The values of lambda that are drawn from follow from this estimate.
+        let problem = Problem::new(sample, settings).without_sprint();
         let best = problem.maximise()?;
         let (lambda, maximum) = (best.estimate.lambda, best.value);
         Ok(Self { sample, settings, problem, lambda, maximum, null, tested: Vec::new() })

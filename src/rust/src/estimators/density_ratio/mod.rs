@@ -155,6 +155,9 @@ pub fn fit(sample: &Sample, precision: Precision) -> Result<Estimate> {
         let constant =
             pooled.map(|count| count * count.ln()).sum::<f64>() - m * m.ln() - n * n.ln();
         estimate.report.loglik = Some(best.loglik.max(no_cases) + constant);
+        if estimate.report.caution.is_none() && model.step_beats(best.loglik.max(no_cases)) {
+            estimate.report.caution = Some(Caution::StepIsHigher);
+        }
     }
     estimate.report.converged = best.converged || !has_cases;
     estimate.report.iterations = best.steps;

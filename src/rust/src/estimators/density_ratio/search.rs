@@ -122,6 +122,15 @@ impl Model<'_> {
         }
     }
 
+    /// Whether the scores follow the order of the levels, as the two bounds above need.
+    fn is_ordered(&self) -> bool {
+        self.standard.windows(2).all(|pair| pair[0] < pair[1])
+    }
+
+    pub fn step_beats(&self, loglik: f64) -> bool {
+        self.is_ordered() && self.best_step() > loglik + self.margin()
+    }
+
     /// On a tie, as with one positive level, the `known` peak stands.
     fn better(&self, known: Climb, other: Climb) -> Climb {
         if other.loglik > known.loglik + self.margin() {
@@ -143,12 +152,11 @@ impl Model<'_> {
             let middling = self.climb(self.start(MIDDLING), Some(&best))?;
             best = self.better(best, middling);
         }
-        Ok((best.loglik + self.margin() >= self.best_step()).then_some(best))
+        Ok((!self.step_beats(best.loglik)).then_some(best))
     }
 
     pub fn maximise(&self, precision: Precision) -> Result<Climb> {
-        let is_ordered = self.standard.windows(2).all(|pair| pair[0] <= pair[1]);
-        if precision == Precision::Replicate && is_ordered {
+        if precision == Precision::Replicate && self.is_ordered() {
             if let Some(peak) = self.rising_peak()? {
                 return Ok(peak);
             }
