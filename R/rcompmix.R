@@ -19,12 +19,14 @@
 rcompmix <- function(m, n, lambda, p, r1 = function(size) stats::rlnorm(size, 0, 1),
                      r2 = function(size) stats::rlnorm(size, 2, 1), ...) {
   check_dots(...)
-  m <- check_count(m, "m", 1, limits$rows)
-  n <- check_count(n, "n", 1, limits$rows)
-  lambda <- check_share(lambda, "lambda")
-  p <- check_share(p, "p")
-  r1 <- checked(r1, "r1")
-  r2 <- checked(r2, "r2")
+  draw_groups(
+    check_count(m, "m", 1, limits$rows), check_count(n, "n", 1, limits$rows),
+    check_share(lambda, "lambda"), check_share(p, "p"), checked(r1, "r1"), checked(r2, "r2")
+  )
+}
+
+# The arguments stay lazy, so one that draws, such as `runif(1)`, keeps its place in the stream.
+draw_groups <- function(m, n, lambda, p, r1, r2) {
   list(dry = mixture(rep(0, m), p, r1, r2), wet = mixture(rep(lambda, n), p, r1, r2))
 }
 
