@@ -45,8 +45,8 @@ checked <- function(generator, name) {
   if (!is.function(generator)) bad_argument(name, "a function of a size", generator)
   function(size) {
     levels <- generator(size)
-    if (!is.numeric(levels) || length(levels) != size || anyNA(levels) ||
-          min(levels) <= 0 || max(levels) == Inf) {
+    is_sound <- is.numeric(levels) && length(levels) == size && all(is.finite(levels) & levels > 0)
+    if (!is_sound) {
       abort("generator", paste(code(name), "must return as many positive, finite numbers as it is",
                                "asked for."))
     }

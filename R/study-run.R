@@ -4,7 +4,8 @@
 study_tasks <- function(design, study) {
   batches <- function(index) {
     setting <- as.list(design[index, ])
-    size <- max(2, min(if (study$boot > 0) 250 else 1000, 5e5 %/% ((setting$m + setting$n) * (1 + study$boot / 20))))
+    work <- (setting$m + setting$n) * (1 + study$boot / 20)
+    size <- max(2, min(if (study$boot > 0) 250 else 1000, 5e5 %/% work))
     reps <- seq_len(study$reps)
     lapply(unname(split(reps, (reps - 1) %/% size)), function(reps) {
       list(index = index, setting = setting, reps = reps)
@@ -48,11 +49,9 @@ draw_task <- function(task, study, scenario) {
   on.exit(restore())
   RNGkind("Mersenne-Twister", "Inversion", "Rejection")
   setting <- task$setting
-  positives <- function(size, lambda) {
-    positives_drawer(size, lambda, setting$p, checked(scenario$r1, "r1"), checked(scenario$r2, "r2"))
-  }
-  dry <- positives(setting$m, 0)
-  wet <- positives(setting$n, setting$lambda)
+  r1 <- checked(scenario$r1, "r1")
+  dry <- positives_drawer(setting$m, 0, setting$p, r1)
+  wet <- positives_drawer(setting$n, setting$lambda, setting$p, r1, checked(scenario$r2, "r2"))
   seeds <- core_seeds(study$seed, task$index * limits$replicates + task$reps)
   groups <- vector("list", 2 * length(seeds))
   errors <- rep(NA_character_, length(seeds))

@@ -53,9 +53,9 @@ method_cautions <- function(fit) {
                             ", so the logistic model suits these data poorly."),
       slope_at_zero = "The slope b is at its bound, 0: the odds of wet do not rise with the load.",
       slope_at_bound = "The density ratio has become a step, so its slope is unbounded.",
-      step_is_higher = paste("A step in the density ratio, at the strongest dry result, fits better",
-                             "than this slope. The data leave lambda open under this model;",
-                             "compare the multinomial estimate.")
+      step_is_higher = paste("A step in the density ratio, at the strongest dry result, fits",
+                             "better than this slope. The data leave lambda open under this",
+                             "model; compare the multinomial estimate.")
     )
   )
 }

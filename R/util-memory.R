@@ -2,13 +2,13 @@
 
 # `f`, which gives what it gave before when its arguments come again.
 remembering <- function(f) {
-  known <- new.env()
+  asked <- values <- list()
   function(...) {
-    place <- Position(function(arguments) identical(arguments, list(...)), known$arguments)
-    if (!is.na(place)) return(known$values[[place]])
+    place <- Position(function(arguments) identical(arguments, list(...)), asked)
+    if (!is.na(place)) return(values[[place]])
     value <- f(...)
-    known$arguments <- c(known$arguments, list(list(...)))
-    known$values <- c(known$values, list(value))
+    asked <<- c(asked, list(list(...)))
+    values <<- c(values, list(value))
     value
   }
 }

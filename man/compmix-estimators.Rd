@@ -47,7 +47,12 @@ probability \eqn{(R - 1) / R}, and lambda is the mean of that. It warns when \eq
 
 Qin and Leung (2005): the log ratio of the two densities is linear in \code{transform(level)}, and F1
 is otherwise free. The logit of being a case is then \code{intercept + slope * transform(level)}. The
-estimate depends on the transform. The empirical likelihood is maximised from six starts.
+estimate depends on the transform. The empirical likelihood is maximised from six starts. It
+can have several peaks, and can be higher still where the slope grows into a step. The fit warns
+if it has become a step, or if a step would fit better.
+
+For speed, a replicate of this method or of the logistic one has a shorter search.
+\code{vignette("validation")} says how seldom that matters.
 }
 
 \section{\code{"latent_class"}}{

@@ -15,8 +15,8 @@ enum Curve<'a> {
     /// The paper's eta(x), held constant outside the range of the observed levels. Beyond that
     /// range the wider kernel wins, whatever the data say.
     Kernel {
-        g1: KernelTable<'a>,
-        g2: KernelTable<'a>,
+        g1: &'a KernelTable<'a>,
+        g2: &'a KernelTable<'a>,
         log_odds: f64,
         range: [f64; 2],
     },
@@ -31,7 +31,7 @@ impl<'a> Curve<'a> {
         method: &Method,
         sample: &Sample,
         estimate: &'a Estimate,
-        kernels: [Option<KernelTable<'a>>; 2],
+        kernels: &'a [Option<KernelTable<'a>>; 2],
     ) -> Self {
         let (star, parameters) = (estimate.lambda_star(), &estimate.parameters[..]);
         match method {
@@ -136,8 +136,8 @@ impl Request {
         let table = if is_tabled { KernelTable::new } else { KernelTable::exact };
         let kernels =
             if estimate.parameters.is_empty() { kernels(sample, estimate) } else { [None, None] };
-        let curve =
-            Curve::new(method, sample, estimate, [0, 1].map(|i| kernels[i].as_ref().map(table)));
+        let tables = [0, 1].map(|i| kernels[i].as_ref().map(table));
+        let curve = Curve::new(method, sample, estimate, &tables);
         let monotone = if self.monotone { curve.made_monotone(sample, estimate)? } else { None };
         fill(out, |i| match (self.levels[i], &monotone) {
             (level, _) if level <= 0.0 => 0.0,
