@@ -12,8 +12,9 @@ answer_requests <- function(fit, requests, level = NULL) {
   is_held <- !is.null(level) && calibrates_at(fit, level)
   # At 0 there would be no F2, though the interval allows for a few cases.
   if (is_held) plan$parts[[1]]$held <- pmax(held_lambdas(fit, level), 1e-4, na.rm = TRUE)
+  size <- if (is.null(level)) length(fit$tally$levels) + sum(rapply(requests, length)) else Inf
   answers <- call_core(core_query, plan, fit$estimate, list(requests = requests),
-                       task = if (!is.null(level)) "Resampling", total = fit$boot)
+                       task = if (!is.null(level)) "Resampling", total = fit$boot, size = size)
   lapply(answers, c, is_held = is_held)
 }
 

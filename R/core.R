@@ -1,9 +1,13 @@
 # The one way into Rust: threads, interrupts and errors.
 
+# A job on fewer values than this is done before a second thread has started.
+small_job <- 2000
+
 # Calls `routine(..., watch)`. Rust calls `tick` ten times a second from the main thread, and only
 # there may R act on an interrupt. What stops the run is signalled again once Rust has returned.
+# `size` is the number of values that a job without resamples works on.
 call_core <- function(routine, ..., threads = getOption("compmix.threads"), task = NULL,
-                      total = NA) {
+                      total = NA, size = Inf) {
   list(...) # Evaluated here, while they can still be interrupted.
   show <- job$show %||% progress_bar(task, total, environment())
   stopped <- new.env()
@@ -19,7 +23,7 @@ call_core <- function(routine, ..., threads = getOption("compmix.threads"), task
       TRUE
     })
   }
-  watch <- list(threads = check_threads(threads), tick = tick)
+  watch <- list(threads = min(check_threads(threads), if (size < small_job) 1L), tick = tick)
   result <- suspendInterrupts(routine(..., watch))
   if (is.null(result$err)) result$ok else raise_fault(result$err, stopped$reason)
 }

@@ -81,7 +81,7 @@ cluster_sizes <- function(unit, is_wet) {
 
 # The distinct levels, and the rows as rows.rs takes them.
 sort_rows <- function(own, threads) {
-  sorted <- call_core(core_cells, own$level, threads = threads)
+  sorted <- call_core(core_cells, own$level, threads = threads, size = length(own$level))
   list(levels = sorted$levels, rows = list(
     slot = 2L * sorted$cell + own$is_wet + 1L, unit = own$unit, count = own$count,
     weight = if (!is.null(own$weight)) own$weight / mean(own$weight)

@@ -8,7 +8,9 @@ check_groups_filled <- function(sizes, dropped) {
 }
 
 # `dry` and `wet` hold `level` and `weight`.
-tally_groups <- function(dry, wet, threads) call_core(core_tally, dry, wet, threads = threads)
+tally_groups <- function(dry, wet, threads) {
+  call_core(core_tally, dry, wet, threads = threads, size = length(dry$level) + length(wet$level))
+}
 
 # The source of one part among many: enough to read the levels of new rows, and no rows.
 part_source <- function(source, marker) {

@@ -6,7 +6,8 @@ rank_size <- 0.001
 
 # For each of `fits`, the text of its misfit or NULL.
 misfit_cautions <- function(fits, threads) {
-  screens <- call_core(core_screen, likelihood_plan(fits), threads = threads)
+  screens <- call_core(core_screen, likelihood_plan(fits), threads = threads,
+                       size = sum(vapply(fits, function(fit) length(fit$tally$levels), 0)))
   # Groups are swapped in every part or in none, so most parts must then fit better exchanged.
   is_better <- vapply(screens, function(screen) isTRUE(screen$swapped < screen$misfit), NA)
   Map(misfit_caution, fits, screens, length(fits), mean(is_better) > 0.5, list(threads))
