@@ -119,9 +119,29 @@ draw_panel <- function(panel, pens, is_single, ticks) {
     graphics::Axis(if (!is.null(panel$x_shape)) like(panel$xlim, panel$x_shape), side = 1)
   }
   graphics::axis(2, y$at, y$labels, gap.axis = 0)
-  graphics::title(main = panel$title, xlab = panel$xlab)
+  draw_title(panel$title)
+  graphics::title(xlab = panel$xlab)
   graphics::title(ylab = panel$ylab, line = label_width + 1)
   draw_legend(panel, pens)
+}
+
+# A title is centred on the plotting region. One that would leave its panel shrinks, and if that is
+# not enough, breaks after the part's label or near its middle.
+draw_title <- function(title) {
+  if (!rlang::is_string(title)) return(graphics::title(title))
+  now <- graphics::par(c("cex.main", "font.main", "plt", "fin"))
+  centre <- mean(now$plt[1:2])
+  room <- 1.85 * min(centre, 1 - centre) * now$fin[1]
+  share <- function() room / graphics::strwidth(title, "inches", now$cex.main, font = now$font.main)
+  is_broken <- share() < 0.85
+  if (is_broken) title <- two_lines(title)
+  size <- max(0.6, min(share(), if (is_broken) 0.85 else 1))
+  graphics::title(title, cex.main = size * now$cex.main)
+}
+
+two_lines <- function(text) {
+  if (grepl(": ", text, fixed = TRUE)) return(sub(": ", ":\n", text, fixed = TRUE))
+  sub(paste0("^(.{", min(nchar(text) %/% 2, 255), "}\\S*) "), "\\1\n", text, perl = TRUE)
 }
 
 # Every tick of a log axis gets a label if they fit, in short form and smaller if need be; otherwise

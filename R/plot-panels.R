@@ -88,8 +88,7 @@ wet_fit_panels <- function(fit, view, ...) {
                               y = if (is_ct(fit$options)) -residuals else residuals))
   reach <- 1.1 * max(abs(residuals), check$reach, 1e-3, na.rm = TRUE)
   list(level_panel(
-    view, paste0("Fit to ", group_label(fit, "wet"), ", with the ", percent(view$chance),
-                 " range of chance"),
+    view, paste0("Fit to ", group_label(fit, "wet"), ", ", percent(view$chance), " chance band"),
     "Observed less fitted cdf",
     layer("band", x = view$xlim, lower = -check$reach, upper = check$reach, style = 4),
     layer("guide", x = view$xlim, y = 0), curve_layers(table, "y"), ylim = c(-reach, reach)

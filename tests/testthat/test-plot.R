@@ -81,3 +81,19 @@ test_that("a legend has the size foreseen, and goes where it hides nothing", {
   expect_equal(clearest_place(line(1:0), c(0.3, 0.2)), "topright")
   expect_equal(clearest_place(c(line(0:1), line(1:0)), c(0.3, 0.2)), "left")
 })
+
+test_that("a long title stays within its panel", {
+  withr::local_pdf(NULL, width = 3, height = 3)
+  dev.control("enable")
+  drawn <- function(main) {
+    plot(f, "posterior", "none", main = main)
+    is_title <- function(step) identical(step[[2]][[1]]$name, "C_title")
+    call <- Find(is_title, recordPlot()[[1]])[[2]]
+    list(text = call[[2]], inches = strwidth(call[[2]], "inches", call$cex.main))
+  }
+  expect_identical(drawn("Short")$text, "Short")
+  labelled <- drawn("Children under five in the north: Probability of a case")
+  expect_identical(labelled$text, "Children under five in the north:\nProbability of a case")
+  expect_lt(labelled$inches, 2.3)
+  expect_lt(drawn("The probability that an episode is a true case, by level")$inches, 2.3)
+})
