@@ -63,6 +63,13 @@ as_covariate <- function(term, source, rows) {
   values
 }
 
+# The levels of a bare column that is plainly a marker, and NULL for any other term.
+marker_levels <- function(term, source, rows, options) {
+  x <- if (is.name(term$expr)) term_value(term, source)
+  if (!is_coded_text(x, options$undetected)) return(NULL)
+  read_levels(check_length(x, term$name, source$size), term$name, options, rows)$levels
+}
+
 pattern_codes <- function(x) {
   if (is.factor(x)) return(list(as.integer(x)))
   if (!is.matrix(x)) return(list(rank_numbers(x)$code))
@@ -79,13 +86,10 @@ as_covariates <- function(source, rows, levels, options) {
   check_not_modelled(terms, source$terms)
   markers <- lapply(source$terms$level, function(term) term$expr)
   read <- function(term) {
-    # A marker of the panel stands for whether it was detected.
+    # A marker, in the panel or not, stands for whether it was detected.
     marker <- Position(function(expr) identical(expr, term$expr), markers)
-    if (is.na(marker)) {
-      as_covariate(term, source, rows)
-    } else {
-      as_categories(censor(levels[[marker]], options) > 0)
-    }
+    own <- if (is.na(marker)) marker_levels(term, source, rows, options) else levels[[marker]]
+    if (is.null(own)) as_covariate(term, source, rows) else as_categories(censor(own, options) > 0)
   }
   values <- stats::setNames(lapply(terms, read), term_labels(terms))
   warn_of_blank_covariates(values, options)
@@ -132,9 +136,7 @@ for_marker <- function(covariates, level) {
 }
 
 check_not_modelled <- function(terms, all) {
-  modelled <- c(if (length(all$level) == 1) all$level, all$group)
-  is_bare <- vapply(modelled, function(term) length(term$uses) == 1, NA)
-  twice <- intersect(columns_used(terms), columns_used(modelled[is_bare]))
+  twice <- shared_columns(terms, c(if (length(all$level) == 1) all$level, all$group))
   if (length(twice) > 0) {
     abort("formula", paste0(code(twice[1]), " is in the formula, so it cannot be in `adjust` too."))
   }

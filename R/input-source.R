@@ -29,11 +29,31 @@ read_source <- function(formula, data, arguments, kept = list(),
     survey = if (is_survey_design(data)) read_survey_design(data)
   )
   if (length(terms$along) > 1) bad_argument("along", "one column", term_labels(terms$along))
+  check_not_split_by_level(terms)
   for (name in intersect(predicted_terms, names(terms))) {
     is_new <- vapply(terms[[name]], function(term) is.null(term$shapes), NA)
     terms[[name]][is_new] <- lapply(terms[[name]][is_new], freeze_term, source)
   }
   c(source, list(terms = terms))
+}
+
+# The columns that `terms` use, and that one of the `modelled` terms is wholly made from.
+shared_columns <- function(terms, modelled) {
+  is_bare <- vapply(modelled, function(term) length(term$uses) == 1, NA)
+  intersect(columns_used(terms), columns_used(modelled[is_bare]))
+}
+
+# Rows chosen by their level lack their share of the zeros, which are what identifies lambda.
+check_not_split_by_level <- function(terms) {
+  reason <- function(argument) {
+    column <- shared_columns(terms[[argument]], terms$level)
+    if (length(column) == 0) return(NULL)
+    c(paste0(code(argument), " uses ", code(column[1]), ", whose levels are being modelled. ",
+             "Among rows chosen by their own level, lambda means nothing."),
+      "For the share of cases at each level, use `predict()` or `cutoffs()` on the whole fit.")
+  }
+  if (!is.null(reason("along"))) abort("formula", reason("along"))
+  if (!is.null(reason("by"))) warn("formula", reason("by"))
 }
 
 check_length <- function(x, name, size) {

@@ -38,6 +38,17 @@ read_codes <- function(x, name, positions, undetected, is_new) {
   list(values = replace(values, is_coded, NA), is_coded = is_coded)
 }
 
+# Whether `x` is text that holds measurements and a word for undetected, and nothing else. A few
+# whole numbers are more likely grades.
+is_coded_text <- function(x, undetected) {
+  if (!is.character(x) && !is.factor(x)) return(FALSE)
+  text <- present(tolower(trimmed(unique(as.character(x)))))
+  is_number <- is_number_text(text)
+  numbers <- as.double(text[is_number])
+  any(!is_number) && all(text[!is_number] %in% undetected_codes(undetected)$text) &&
+    (length(numbers) > 10 || any(numbers != round(numbers)))
+}
+
 check_not_declared <- function(x, name, codes) {
   both <- codes$numbers[is_declared(codes$numbers, attr(x, "declared"))]
   if (length(both) > 0) {

@@ -111,3 +111,13 @@ test_that("identifiers too long for a double stay apart", {
   long <- bit64::as.integer64("9007199254740000000") + d$child
   expect_identical(draws(cluster = long), draws(cluster = child))
 })
+
+test_that("rows are not split by their own level in silence", {
+  d <- malaria_sim
+  expect_refusal(point_fit(level ~ season, d, along = log1p(level)), "formula", "own level")
+  expect_warning(point_fit(level ~ season, d, by = level > 500 | child %% 2 == 0) |>
+                   suppressWarnings("compmix_warning_misfit"),
+                 "own level", class = "compmix_warning_formula")
+  expect_silent(point_fit(d$level ~ d$season, by = d$age > 24))
+  expect_silent(point_fit(I(level / age) ~ season, d, by = age > 24))
+})

@@ -61,6 +61,19 @@ test_that("markers can be adjusted for one another, but none for itself", {
                  "another pathogen", class = "compmix_warning_undetected")
 })
 
+test_that("a pathogen outside the panel is adjusted for as it was exported", {
+  d <- transform(stool_sim, found = suppressWarnings(as.double(giardia) < 35) %in% TRUE)
+  d$found[is.na(d$giardia)] <- NA
+  adjusted <- function(adjust, data = d) {
+    coef(panel_fit(shigella ~ diarrhoea, data, adjust = adjust))
+  }
+  expect_equal(adjusted(~ giardia * age), adjusted(~ found * age))
+  expect_equal(adjusted(~giardia, transform(d, giardia = factor(giardia))), adjusted(~found))
+  # Grades stay categories, though one of them is the word for undetected.
+  d$grade <- c("Undetermined", "1", "2")[1 + d$age %% 3]
+  expect_equal(adjusted(~grade), adjusted(~ factor(age %% 3)))
+})
+
 test_that("strata are compared within each marker", {
   g <- update(f, by = site, data = stool_sim)
   table <- compare_strata(g, "north")
