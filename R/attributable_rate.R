@@ -20,7 +20,8 @@
 #'
 #' @param f A result of [fit()] with a formula.
 #' @param follow_up A data frame of everyone followed, in one or more rows each. It has the fit's
-#'   `cluster` and `by` columns, and the time at risk. If the fit had a `subset`, it must match.
+#'   `cluster` and `by` columns, and the time at risk. If the fit had a `subset`, cut it down
+#'   likewise. There is a warning unless its own columns or clusters show that you have.
 #' @param time The column of `follow_up` that holds the time at risk, bare or in quotes, or an
 #'   expression such as `days / 365.25`.
 #' @param level A number between 0 and 1, the confidence level.
@@ -51,6 +52,7 @@ rate_row <- function(estimate, spread, values, level, clusters) {
   correction <- 1 / sqrt(1 - 1 / clusters)
   factor <- correction * t_allowance(level, clusters - 1)
   ends <- stretch(percentiles(values, level), rep(estimate, 2), factor, "level")
-  data.frame(estimate, std.error = correction * stats::sd(spread[is.finite(spread)]),
+  error <- if (is.na(estimate)) NA_real_ else correction * stats::sd(spread[is.finite(spread)])
+  data.frame(estimate, std.error = error,
              conf.low = min(ends[1], estimate), conf.high = max(ends[2], estimate))
 }

@@ -101,5 +101,24 @@ read_follow_up <- function(follow_up, time, source, rows) {
                               first_few(rows$row[is_lost]), " of the fitted data."),
           "Every episode needs its cluster and its stratum, and they need some time there.")
   }
-  list(followed = followed, cluster = clusters$rows, stratum = fitted_stratum)
+  list(followed = followed, cluster = clusters$rows, stratum = fitted_stratum,
+       doubt = doubt_of_subset(source, rows, follow_up[time > 0, , drop = FALSE]))
+}
+
+# `subset` takes episodes out of the rate, but not their time. That is plainly right only if all of
+# `follow_up` meets it, or holds none of the clusters that lost rows.
+doubt_of_subset <- function(source, rows, follow_up) {
+  left_out <- setdiff(seq_len(source$size), rows$row)
+  if (length(left_out) == 0) return(NULL)
+  meets <- tryCatch(new_values(freeze_term(source$terms$subset[[1]], source), follow_up),
+                    compmix_error = function(error) NA)
+  if (is.logical(meets) && isTRUE(all(meets))) return(NULL)
+  if (!is.null(rows$cluster) && anyNA(meets)) {
+    clusters <- joint_clusters(source, list(row = left_out),
+                               new_columns(source$terms$cluster, follow_up))
+    if (!any(clusters$rows %in% clusters$followed)) return(NULL)
+  }
+  paste0("The fit's `subset` left out ", counted(length(left_out), "row"), ", and `follow_up` ",
+         if (anyNA(meets)) "may hold" else "holds", " time that does not meet it. The rate is too ",
+         "low unless `follow_up` is cut down likewise.")
 }

@@ -65,6 +65,7 @@ resample_burden <- function(f, follow_up, time, level, cutoff = NULL) {
   }
   rows <- suppressWarnings(read_rows(f$source, all_options(f)), "compmix_warning")
   cohort <- read_follow_up(follow_up, time, f$source, rows)
+  if (!is.null(cohort$doubt)) warn("follow_up", cohort$doubt)
   units <- if (!is.null(rows$cluster)) cohort_units(cohort, rows)
   if (is.null(cutoff)) f <- with_calibration(f)
   is_redrawn <- !is.null(units) && is.null(cutoff)
@@ -84,7 +85,7 @@ resample_burden <- function(f, follow_up, time, level, cutoff = NULL) {
   }
   parts <- unname(Map(one, fits, part_table(f)$stratum, part_table(f)$marker))
   if (is.null(units)) parts <- lapply(parts, replace, "clusters", Inf)
-  list(parts = parts, notes = burden_notes(parts, is.null(units), f))
+  list(parts = parts, notes = c(burden_notes(parts, rows, f), cohort$doubt))
 }
 
 # The sum of `values`, and then that sum in each replicate. `stream` is 0 for time, which without
@@ -129,10 +130,16 @@ defined_cases <- function(meets, episodes) {
   list(spread = cases, interval = cases)
 }
 
-burden_notes <- function(parts, is_poisson, f) {
+burden_notes <- function(parts, rows, f) {
   unmeasured <- vapply(parts, function(part) part$unmeasured, 0)
   unmeasured <- max(tapply(unmeasured, part_table(f)$marker, sum))
-  c(if (is_poisson) "The fit has no clusters, so episodes are taken to be Poisson counts.",
+  unknown <- sum(is.na(rows$is_wet) | rows$is_wet & is.na(rows$count %||% 1))
+  c(if (is.null(rows$cluster)) {
+      "The fit has no clusters, so episodes are taken to be Poisson counts."
+    },
+    if (unknown > 0) {
+      paste0("Not counted as episodes: ", counted(unknown, "row"), " with no group or no count.")
+    },
     if (unmeasured > 0) {
       paste0(if (has_markers(f)) "Up to ", counted(unmeasured, "episode"),
              " that could not be fitted are counted, and taken to be cases as often as the others.")

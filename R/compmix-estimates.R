@@ -3,13 +3,14 @@
 #' [compare_strata()], [attributable_rate()], [efficacy()] and [excess_fraction()] return a data
 #' frame of class `compmix_estimates`. It ends with the columns `estimate`, `std.error`, `conf.low`
 #' and `conf.high`, and prints each interval beside its estimate, above what it assumes. `plot()`
-#' draws a forest plot, or curves for a fit with `along`.
+#' draws a forest plot, or curves for a fit with `along`. `tidy()` gives the same columns as a plain
+#' table.
 #'
 #' @param x,object Such a table.
 #' @param digits A whole number of decimal places.
-#' @param ... For `plot()`, graphical parameters. Ignored by `print()`, and must be empty for
-#'   `autoplot()`.
-#' @return `print()` and `plot()` return `x` invisibly, and `autoplot()` a ggplot.
+#' @param ... For `plot()`, graphical parameters. Ignored by `print()` and `tidy()`, and must be
+#'   empty for `autoplot()`.
+#' @return `print()` and `plot()` return `x` invisibly, `autoplot()` a ggplot, and `tidy()` a tibble.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, by = cut(age, c(0, 12, 24, 60)), boot = 200) # simulated
 #' plot(compare_strata(f))
@@ -51,6 +52,15 @@ print.compmix_estimates <- function(x, digits = 3, ...) print_results(x, digits)
 #' @rdname compmix-estimates
 #' @export
 plot.compmix_estimates <- function(x, ...) draw(estimates_figure(x), x, ...)
+
+#' @rdname compmix-estimates
+#' @export
+tidy.compmix_estimates <- function(x, ...) {
+  if (any(c("conf.level", "level") %in% ...names())) {
+    abort("argument", "These intervals are fixed. Give `level` to the function that made them.")
+  }
+  as_tidy(list2DF(c(x)))
+}
 
 #' @rdname compmix-estimates
 #' @exportS3Method ggplot2::autoplot

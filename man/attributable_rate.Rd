@@ -10,7 +10,8 @@ attributable_rate(f, follow_up, time, level = 0.95, ...)
 \item{f}{A result of \code{\link[=fit]{fit()}} with a formula.}
 
 \item{follow_up}{A data frame of everyone followed, in one or more rows each. It has the fit's
-\code{cluster} and \code{by} columns, and the time at risk. If the fit had a \code{subset}, it must match.}
+\code{cluster} and \code{by} columns, and the time at risk. If the fit had a \code{subset}, cut it down
+likewise. There is a warning unless its own columns or clusters show that you have.}
 
 \item{time}{The column of \code{follow_up} that holds the time at risk, bare or in quotes, or an
 expression such as \code{days / 365.25}.}

@@ -59,8 +59,9 @@ strata with one unit are refused.
 
 \code{cbind(a, b, c) ~ group} fits each marker on the same resamples, less only its own missing rows.
 An episode can carry several pathogens, and many have none, so the shares need not sum to one.
-A marker of the panel may stand in \code{adjust}. Bare, it means whether that marker was detected. No
-marker is adjusted for a term that uses its own column.
+A marker of the panel may stand in \code{adjust}. Bare, it means whether that marker was detected. So
+does any other column of measurements with a word of \code{undetected} among them. No marker is
+adjusted for a term that uses its own column.
 }
 
 \section{Curves}{

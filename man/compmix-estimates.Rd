@@ -4,12 +4,15 @@
 \alias{compmix-estimates}
 \alias{print.compmix_estimates}
 \alias{plot.compmix_estimates}
+\alias{tidy.compmix_estimates}
 \alias{autoplot.compmix_estimates}
 \title{Tables of estimates}
 \usage{
 \method{print}{compmix_estimates}(x, digits = 3, ...)
 
 \method{plot}{compmix_estimates}(x, ...)
+
+\method{tidy}{compmix_estimates}(x, ...)
 
 autoplot.compmix_estimates(object, ...)
 }
@@ -18,17 +21,18 @@ autoplot.compmix_estimates(object, ...)
 
 \item{digits}{A whole number of decimal places.}
 
-\item{...}{For \code{plot()}, graphical parameters. Ignored by \code{print()}, and must be empty for
-\code{autoplot()}.}
+\item{...}{For \code{plot()}, graphical parameters. Ignored by \code{print()} and \code{tidy()}, and must be
+empty for \code{autoplot()}.}
 }
 \value{
-\code{print()} and \code{plot()} return \code{x} invisibly, and \code{autoplot()} a ggplot.
+\code{print()} and \code{plot()} return \code{x} invisibly, \code{autoplot()} a ggplot, and \code{tidy()} a tibble.
 }
 \description{
 \code{\link[=compare_strata]{compare_strata()}}, \code{\link[=attributable_rate]{attributable_rate()}}, \code{\link[=efficacy]{efficacy()}} and \code{\link[=excess_fraction]{excess_fraction()}} return a data
 frame of class \code{compmix_estimates}. It ends with the columns \code{estimate}, \code{std.error}, \code{conf.low}
 and \code{conf.high}, and prints each interval beside its estimate, above what it assumes. \code{plot()}
-draws a forest plot, or curves for a fit with \code{along}.
+draws a forest plot, or curves for a fit with \code{along}. \code{tidy()} gives the same columns as a plain
+table.
 }
 \examples{
 f <- fit(level ~ season, malaria_sim, by = cut(age, c(0, 12, 24, 60)), boot = 200) # simulated

@@ -111,3 +111,40 @@ test_that("the excess fraction is the share of fevers that would vanish", {
   expect_refusal(excess_fraction(g, 28), "argument", "`prevalence`")
   expect_refusal(excess_fraction(f, c(a = 0.1)), "argument", "\"placebo\"")
 })
+
+test_that("a subset of the episodes is not set against all the time in silence", {
+  trial$site <- trial$child %% 4 < 2
+  children$site <- children$child %% 4 < 2
+  own <- children[children$site, ]
+  rate <- function(g, follow_up) attributable_rate(g, follow_up, years)
+  g <- point_fit(level ~ fever, trial, cluster = child, subset = site)
+  whole <- rate(point_fit(level ~ fever, trial[trial$site, ], cluster = child), own)
+  expect_equal(expect_silent(rate(g, own)), whole)
+  expect_equal(expect_silent(rate(g, own[c("child", "years")])), whole)
+  expect_silent(rate(g, transform(children, years = years * site)))
+  expect_warning(table <- rate(g, children), "holds time", class = "compmix_warning_follow_up")
+  expect_match(printed(table), "too low")
+  expect_warning(rate(g, children[c("child", "years")]), "may hold time")
+
+  unclustered <- point_fit(level ~ fever, trial, subset = site)
+  expect_silent(rate(unclustered, own))
+  expect_warning(rate(unclustered, own["years"]), "may hold time")
+  by_number <- point_fit(level ~ fever, trial, cluster = child, subset = which(site))
+  expect_equal(expect_silent(rate(by_number, own)), whole)
+  expect_warning(rate(by_number, children), "may hold time")
+})
+
+test_that("rows that may have been episodes are mentioned", {
+  trial$fever[1:7] <- NA
+  g <- point_fit(level ~ fever, trial, cluster = child)
+  expect_match(printed(attributable_rate(g, children, years)), "7 rows with no group")
+})
+
+test_that("an efficacy that is undefined has no standard error, and tables tidy", {
+  table <- efficacy(f, children, years, "placebo", cutoff = 1e9)
+  expect_identical(c(table$estimate, table$std.error), c(NA_real_, NA_real_))
+  table <- attributable_rate(f, children, years)
+  expect_false(inherits(tidy(table, conf.int = TRUE), "compmix_estimates"))
+  expect_identical(c(tidy(table)), c(table))
+  expect_refusal(tidy(table, conf.level = 0.9), "argument", "`level`")
+})
