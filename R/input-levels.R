@@ -116,7 +116,10 @@ read_levels <- function(x, name, options, rows = NULL, is_new = FALSE) {
   if (is_ct(options)) check_ct(read$values, name, positions, options, is_new)
   levels <- to_levels(read$values, options)
   if (any(read$is_coded)) levels[read$is_coded] <- 0
-  if (is_ct(options) && !is_new) warn_of_ct_code(levels, name, options)
+  if (is_ct(options) && !is_new) {
+    warn_of_ct_code(levels, name, options)
+    warn_of_ct_blanks(read, name, options)
+  }
   list(levels = levels, undetected = sum(read$is_coded))
 }
 

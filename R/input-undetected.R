@@ -81,9 +81,24 @@ check_ct <- function(values, name, positions, options, is_new) {
            paste("say what does mark a negative, as in `undetected = 40`; or if `lod` alone does,",
                  "use `undetected = numeric()`"))
   }
-  is_beyond <- options$lod > 0 & values >= options$lod
-  refuse(values > 100 & values < Inf & !is_beyond, "values that are too high for a Ct",
+  # A code such as 999 is undetected under any limit, but many different ones are quantities.
+  is_high <- values > 100 & values < Inf
+  are_codes <- options$lod > 0 && length(unique(values[which(is_high)])) <= 5
+  refuse(is_high & !(are_codes & values >= options$lod), "values that are too high for a Ct",
          adding("the code"), "make them NA. If they are quantities, leave out `scale`")
+}
+
+# Where the code that was named never occurs, many blanks are most likely the real one.
+warn_of_ct_blanks <- function(read, name, options) {
+  blanks <- sum(is.na(read$values))
+  are_many <- blanks > length(read$values) / 4 && blanks < length(read$values)
+  if (are_many && length(options$undetected) > 0 && !any(read$is_coded)) {
+    warn("undetected",
+         paste0(code(name), " has no value that is in `undetected`, but ", commas(blanks),
+                " missing ones, which are being dropped as not tested."),
+         paste("If a blank marks a negative, add NA to `undetected`. If `lod` alone does, use",
+               "`undetected = numeric()`."))
+  }
 }
 
 # Many equal whole numbers at the top of otherwise measured Ct values are most likely a code.

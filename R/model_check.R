@@ -16,8 +16,9 @@
 #' [fit()] warns, with class `compmix_warning_misfit`, if D is above 4.5, or if a rank test finds
 #' the wet group's positive levels the lower at the 0.1% level. Both allow for the design, and
 #' for the number of parts. The warning names the likely cause: swapped groups, Ct values read as
-#' levels, or a range of levels of which the wet group is short. `vignette("validation")` gives its
-#' rate of false alarms, and the power of the check.
+#' levels, or a range of levels of which the wet group is short. It is also given if levels and
+#' `lod` look like Ct values and their limit. `vignette("validation")` gives its rate of false
+#' alarms, and the power of the check.
 #'
 #' @param f A result of [fit()]. The samples follow from its seed.
 #' @param samples A whole number. The default is the fit's `boot`, or 1,000 if that is 0.

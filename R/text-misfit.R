@@ -14,6 +14,10 @@ misfit_cautions <- function(fits, threads) {
 }
 
 misfit_caution <- function(fit, screen, parts, may_be_swapped, threads) {
+  if (has_limit_in_cycles(fit)) {
+    return(c(misfit = paste("The levels look like Ct values, and `lod` like a limit in cycles,",
+                            "which here erases the strongest results.", ct_advice)))
+  }
   limit <- misfit_limit + log(parts)
   lowest <- stats::qnorm(rank_size / parts)
   if (screen$misfit <= limit && screen$rank >= lowest) return(NULL)
@@ -39,9 +43,17 @@ likely_cause <- function(fit, is_short, is_swapped, shortfall) {
 ct_advice <- paste("If they are Ct values, use `scale = \"ct\"`, with `lod` for the limit in",
                    "cycles and `undetected` for the code of a negative.")
 
-looks_like_ct <- function(fit) {
-  levels <- fit$tally$levels
-  !is_ct(fit$options) && length(levels) > 0 && levels[1] >= 5 && levels[length(levels)] <= 50
+looks_like_ct <- function(fit, levels = fit$tally$levels) {
+  !is_ct(fit$options) && length(levels) > 0 && min(levels) >= 5 && max(levels) <= 50
+}
+
+# Read as levels, such a limit erases the cases, and with them any misfit for the screen to see.
+has_limit_in_cycles <- function(fit) {
+  lod <- fit$options$lod
+  if (lod < 20 || lod > 45) return(FALSE)
+  wet <- fit$episodes$levels[[1]]
+  wet <- wet[wet > 0]
+  sum(wet < lod) >= 10 && looks_like_ct(fit, c(wet, fit$tally$levels))
 }
 
 swapped_text <- function(fit) {

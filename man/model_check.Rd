@@ -37,8 +37,9 @@ study also misses much that a large one would show. Use \code{adjust} in \code{\
 \code{\link[=fit]{fit()}} warns, with class \code{compmix_warning_misfit}, if D is above 4.5, or if a rank test finds
 the wet group's positive levels the lower at the 0.1\% level. Both allow for the design, and
 for the number of parts. The warning names the likely cause: swapped groups, Ct values read as
-levels, or a range of levels of which the wet group is short. \code{vignette("validation")} gives its
-rate of false alarms, and the power of the check.
+levels, or a range of levels of which the wet group is short. It is also given if levels and
+\code{lod} look like Ct values and their limit. \code{vignette("validation")} gives its rate of false
+alarms, and the power of the check.
 }
 
 \examples{

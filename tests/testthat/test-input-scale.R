@@ -99,3 +99,33 @@ test_that("an ambiguous Ct is refused with both readings, and each reading works
   expect_warning(ct_fit(list(dry = forties$dry, wet = ct$wet)), "exactly 40") |> quietly()
   expect_refusal(fit_groups(ct, undetected = list(1)), "argument", "`undetected`")
 })
+
+test_that("Ct values with their limit do not pass as levels when `scale` is forgotten", {
+  as_levels <- function(marker, ...) {
+    point_fit(reformulate("diarrhoea", marker), stool_sim, undetected = "Undetermined", ...)
+  }
+  for (marker in c("rotavirus", "shigella")) {
+    expect_warning(as_levels(marker, lod = 35), "limit in cycles.*scale = \"ct\"",
+                   class = "compmix_warning_misfit")
+  }
+  expect_warning(point_fit(cbind(rotavirus, shigella) ~ diarrhoea, stool_sim, lod = 35,
+                           undetected = "Undetermined"), "Marker shigella: .*limit in cycles")
+  expect_silent(as_levels("rotavirus", lod = 35, scale = "ct"))
+  expect_silent(point_fit(level / 10 ~ season, malaria_sim, lod = 35))
+})
+
+test_that("blanks are not dropped in silence when the code for a negative never occurs", {
+  d <- transform(stool_sim, ct = suppressWarnings(as.double(rotavirus)))
+  with_code <- function(code, data = d) {
+    point_fit(ct ~ diarrhoea, data, scale = "ct", lod = 35, undetected = code)
+  }
+  expect_warning(with_code(45), "add NA to `undetected`", class = "compmix_warning_undetected")
+  expect_silent(with_code(c(45, NA)))
+  expect_silent(with_code(numeric()))
+  expect_silent(with_code(45, transform(d, ct = ifelse(is.na(ct) & child %% 2 == 0, 45, ct))))
+})
+
+test_that("a limit does not turn quantities into undetected Ct values", {
+  expect_refusal(point_fit(level ~ season, malaria_sim, scale = "ct", lod = 35, undetected = 0),
+                 "ambiguous", "leave out `scale`")
+})

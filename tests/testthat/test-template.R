@@ -5,7 +5,10 @@ knit_template <- function(...) {
   file <- file.path(withr::local_tempdir(), "report.Rmd")
   rmarkdown::draft(file, "analysis", "compmix", edit = FALSE)
   page <- rmarkdown::render(file, params = list(...), quiet = TRUE, envir = new.env())
-  gsub("\\s+", " ", paste(readLines(page, encoding = "UTF-8"), collapse = " "))
+  # Without scripts and images, over which expect_match() would take many minutes.
+  lines <- readLines(page, encoding = "UTF-8")
+  body <- lines[-seq_len(match("<body>", lines))]
+  gsub("\\s+", " ", paste(gsub("data:image[^\"]*", "", body), collapse = " "))
 }
 
 test_that("the template knits as it comes, and says that its data are simulated", {
