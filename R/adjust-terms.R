@@ -54,6 +54,7 @@ as_covariate <- function(term, source, rows) {
   if (is.character(x) || is.logical(x) || is.factor(x)) {
     return(as_categories(as_column(x, term$name)))
   }
+  if (is.name(term$expr)) warn_of_coded_categories(x, term$name)
   values <- if (is.matrix(x)) matrix(as.double(x), nrow(x)) else as.double(unclass(x))
   if (any(is.infinite(values))) {
     bad <- rowSums(as.matrix(is.infinite(values))) > 0
@@ -61,6 +62,17 @@ as_covariate <- function(term, source, rows) {
                           offenders(as.matrix(values)[, 1], bad, rows %||% seq_along(bad)), "."))
   }
   values
+}
+
+# Stata and SPSS keep categories as labelled numbers, through which glm() would fit one line.
+warn_of_coded_categories <- function(x, name) {
+  labels <- attr(x, "labels", exact = TRUE)
+  if (is.null(labels)) return()
+  codes <- present(as.vector(x))
+  if (length(codes) > 2 && all(codes %in% labels)) {
+    warn("labels", paste(code(name), "has a label for each value, but is being used as a number."),
+         paste0("Use `factor(", name, ")` for categories, or `as.double(", name, ")` for a line."))
+  }
 }
 
 # The levels of a bare column that is plainly a marker, and NULL for any other term.

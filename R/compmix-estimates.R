@@ -10,7 +10,8 @@
 #' @param digits A whole number of decimal places.
 #' @param ... For `plot()`, graphical parameters. Ignored by `print()` and `tidy()`, and must be
 #'   empty for `autoplot()`.
-#' @return `print()` and `plot()` return `x` invisibly, `autoplot()` a ggplot, and `tidy()` a tibble.
+#' @return `print()` and `plot()` return `x` invisibly, `autoplot()` a ggplot, and `tidy()` a
+#'   tibble.
 #' @examples
 #' f <- fit(level ~ season, malaria_sim, by = cut(age, c(0, 12, 24, 60)), boot = 200) # simulated
 #' plot(compare_strata(f))

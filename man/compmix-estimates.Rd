@@ -25,7 +25,8 @@ autoplot.compmix_estimates(object, ...)
 empty for \code{autoplot()}.}
 }
 \value{
-\code{print()} and \code{plot()} return \code{x} invisibly, \code{autoplot()} a ggplot, and \code{tidy()} a tibble.
+\code{print()} and \code{plot()} return \code{x} invisibly, \code{autoplot()} a ggplot, and \code{tidy()} a
+tibble.
 }
 \description{
 \code{\link[=compare_strata]{compare_strata()}}, \code{\link[=attributable_rate]{attributable_rate()}}, \code{\link[=efficacy]{efficacy()}} and \code{\link[=excess_fraction]{excess_fraction()}} return a data

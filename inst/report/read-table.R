@@ -148,6 +148,13 @@ as_variable <- function(text, name) {
   text
 }
 
+# Numbers that all have labels are categories, as they would be in a text file.
+by_labels <- function(values) {
+  need("haven", "labelled values")
+  known <- haven::zap_missing(values)
+  if (all(unclass(known) %in% c(attr(known, "labels"), NA))) haven::as_factor(known) else values
+}
+
 read_file <- function(file, wanted) {
   if (!file.exists(file)) refuse("There is no file ", file, " in ", getwd(), ".")
   type <- tolower(tools::file_ext(file))
@@ -157,6 +164,16 @@ read_file <- function(file, wanted) {
          xls = , xlsx = , xlsm = read_sheet(file, wanted), read_delimited(file, wanted))
 }
 
+find_column <- function(table, name) {
+  found <- which(names(table) == name)
+  if (length(found) == 0) found <- which(simplified(names(table)) == simplified(name))
+  if (length(found) != 1) {
+    refuse(length(found), " columns are called ", name, ". The columns are: ",
+           toString(names(table)), ".")
+  }
+  table[[found]]
+}
+
 # A data frame with the columns `wanted`, under those names, from a file or a data frame. Of a text
 # file's columns, `numbers` hold numbers and codes, and `variables` are covariates.
 read_columns <- function(data, wanted, numbers = NULL, variables = NULL, decimal = NULL) {
@@ -164,13 +181,8 @@ read_columns <- function(data, wanted, numbers = NULL, variables = NULL, decimal
   table <- if (is.data.frame(data)) data else read_file(data, wanted)
   separator <- attr(table, "separator")
   column <- function(name) {
-    found <- which(names(table) == name)
-    if (length(found) == 0) found <- which(simplified(names(table)) == simplified(name))
-    if (length(found) != 1) {
-      refuse(length(found), " columns are called ", name, ". The columns are: ",
-             toString(names(table)), ".")
-    }
-    values <- table[[found]]
+    values <- find_column(table, name)
+    if (name %in% variables && inherits(values, "haven_labelled")) return(by_labels(values))
     if (is.null(separator) || !name %in% c(numbers, variables)) return(values)
     values <- plain_numbers(trimws(values, whitespace = "[\\h\\v]"), name, separator, decimal)
     if (name %in% variables) as_variable(values, name) else values

@@ -145,3 +145,14 @@ test_that("a matched study covers, adjusted for what was matched on and clustere
   }))
   expect_gte(mean(covered), 0.9)
 })
+
+test_that("labelled categories are not taken for a number in silence", {
+  skip_if_not_installed("haven")
+  d <- transform(malaria_sim, code = 1 + child %% 3)
+  d$site <- haven::labelled(d$code, c(north = 1, coast = 2, south = 3))
+  d$months <- haven::labelled(as.double(d$age), c(youngest = 6))
+  adjusted <- function(adjust) coef(point_fit(level ~ season, d, adjust = adjust))
+  expect_warning(adjusted(~site), "factor\\(site\\)", class = "compmix_warning_labels")
+  expect_equal(expect_silent(adjusted(~ factor(site))), adjusted(~ factor(code)))
+  expect_equal(expect_silent(adjusted(~ as.double(site) + months)), adjusted(~ code + age))
+})

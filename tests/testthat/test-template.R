@@ -94,3 +94,13 @@ test_that("Stata, SPSS and Excel files are read", {
                                variables = "weight")
   expect_equal(sheet, transform(chickwts, feed = as.character(feed)))
 })
+
+test_that("a Stata file's labelled confounder is read as categories", {
+  skip_if_not_installed("haven")
+  file <- withr::local_tempfile(fileext = ".dta")
+  haven::write_dta(data.frame(site = factor(c("b", "a", NA, "c")),
+                              age = haven::labelled(1:4, c(newborn = 1L))), file)
+  table <- reader$read_columns(file, c("site", "age"), variables = c("site", "age"))
+  expect_identical(as.character(table$site), c("b", "a", NA, "c"))
+  expect_equal(as.double(table$age), 1:4)
+})
