@@ -76,12 +76,14 @@ parse_numbers <- function(x, name, positions) {
   place <- match(x, distinct)
   bad <- !is.na(text) & !is_number_text(text)
   if (any(bad)) {
+    # "1 312,5" is a measurement, and must not be offered as a code.
+    words <- grep("^[0-9][0-9 .,']*$", text[bad], value = TRUE, invert = TRUE)
     abort(
       "text",
       paste0(code(name), " holds text that is not a plain number: ",
              offenders(text[place], bad[place], positions), "."),
-      if (!name %in% c("weights", "time")) {
-        paste0("If it means none detected, say so: `undetected = ", shown(text[bad][1]), "`. ",
+      if (length(words) > 0 && !name %in% c("weights", "time")) {
+        paste0("If it means none detected, say so: `undetected = ", shown(words[1]), "`. ",
                "If it means not tested, make it NA.")
       },
       "For decimal commas or thousands separators, tell the function that reads the file."

@@ -66,6 +66,22 @@ report_rows("derived", derived, function(index) {
                                          boot))
 })
 
+pairs <- data.frame(first = c(0, 0.1, 0.5, 0, 0.1, 0.25), second = c(0, 0.1, 0.5, 0.3, 0.5, 0.9))
+pairs <- merge(pairs, data.frame(clustered = c(FALSE, TRUE)))
+report_rows("differences", pairs, function(index) {
+  setting <- pairs[index, ]
+  results <- across(sets, 2500 + index, function(i) {
+    site <- function(lambda, site) {
+      data <- (if (setting$clustered) clustered_study else plain_study)(lambda)$data
+      cbind(data[c("level", "wet")], site, child = paste(site, data$child))
+    }
+    f <- fit(level ~ wet, rbind(site(setting$first, 1), site(setting$second, 2)), by = "site",
+             cluster = if (setting$clustered) "child", boot = boot)
+    covers(compare_strata(f)[c("conf.low", "conf.high")], setting$second - setting$first)
+  })
+  cbind(setting, cover = mean(results))
+})
+
 confounded <- data.frame(design = rep(c("adjusted", "matched"), c(6, 1)),
                          size = c(300, 300, 300, 1000, 1000, 3000, 200),
                          lambda = c(0.2, 0.4, 0.7, 0.2, 0.5, 0.2, 0.4),

@@ -129,3 +129,9 @@ test_that("a limit does not turn quantities into undetected Ct values", {
   expect_refusal(point_fit(level ~ season, malaria_sim, scale = "ct", lod = 35, undetected = 0),
                  "ambiguous", "leave out `scale`")
 })
+
+test_that("a number with separators is never offered as the code for undetected", {
+  advice <- function(text) tryCatch(fit(c("0", text), 0:3), compmix_error_text = conditionMessage)
+  expect_no_match(advice("1 312,5"), "undetected")
+  expect_match(advice(c("1,200", "<40")), "undetected = \"<40\"", fixed = TRUE)
+})
