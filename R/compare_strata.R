@@ -21,7 +21,7 @@ compare_strata <- function(f, reference = NULL, level = 0.95, ...) {
   level <- check_level(level)
   pairs <- strata_pairs(f, reference, which(lengths(all_parts(f)) > 0))
   fits <- all_parts(f)
-  lambdas <- lapply(fits, function(fit) if (!is.null(fit)) interval_lambdas(fit, level))
+  lambdas <- lapply(fits, function(fit) if (!is.null(fit)) difference_lambdas(fit, level))
   rows <- Map(function(a, b) difference_row(fits[c(a, b)], lambdas[c(a, b)], level), pairs$part,
               pairs$base)
   estimates_table(with_pair_keys(f, pairs, stack_rows(rows)), "Difference in lambda", null = 0)
@@ -62,13 +62,31 @@ with_pair_keys <- function(f, pairs, table) {
             table))
 }
 
+# Replicates that stop at 0 can only lie above a true 0, and would push a difference aside. So here
+# the interval runs on below 0, until the share below it is the p-value of lambda = 0.
+difference_lambdas <- function(fit, level) {
+  if (!is_calibrated(fit) || !can_calibrate(fit, level)) return(interval_lambdas(fit, level))
+  ends <- calibrated_interval(fit, level)
+  if (ends[1] == 0) {
+    tested <- matrix(fit$inference$tested, 2)
+    at_zero <- stats::qnorm(min(tested[2, tested[1, ] == 0], 0.5))
+    at_end <- stats::qnorm((1 + level) / 2)
+    ends[1] <- min(-ends[2] * (at_end + at_zero) / (at_end - at_zero), 0)
+  }
+  held_lambdas(fit, level, ends, least = -Inf)
+}
+
 difference_row <- function(both, lambdas, level) {
   estimate <- both[[1]]$estimate$lambda - both[[2]]$estimate$lambda
   spread <- function(values) {
     estimate_row(estimate, values[[1]] - values[[2]], level, both[[1]], "difference")
   }
   row <- spread(lapply(both, function(fit) fit$replicates[, "lambda"]))
+  if (!is_widened(both[[1]])) return(row)
   ends <- c("conf.low", "conf.high")
-  replace(row, ends,
-          if (is_widened(both[[1]])) range(estimate, spread(lambdas)[ends]) else row[ends])
+  # No lambda is really negative, so a difference cannot pass the lambda that it is taken from.
+  most <- function(own, other) {
+    if (any(lambdas[[other]] < 0, na.rm = TRUE)) lambda_interval(both[[own]], level)[2] else 1
+  }
+  replace(row, ends, pmin(pmax(range(estimate, spread(lambdas)[ends]), -most(2, 1)), most(1, 2)))
 }

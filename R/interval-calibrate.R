@@ -123,7 +123,7 @@ calibrates_at <- function(fit, level) {
 
 # Each replicate's lambda, moved so that together they span the calibrated interval. They keep
 # their order, and so their dependence on the rest of the resample and on other parts.
-held_lambdas <- function(fit, level, ends = calibrated_interval(fit, level)) {
+held_lambdas <- function(fit, level, ends = calibrated_interval(fit, level), least = 0) {
   replicates <- fit$replicates
   is_known <- !is.na(replicates[, "lambda"])
   place <- order(order(replicates[, "lambda"], replicates[, "p"]))
@@ -131,7 +131,7 @@ held_lambdas <- function(fit, level, ends = calibrated_interval(fit, level)) {
   held <- mean(ends) + diff(ends) / 2 * scores / percentiles(scores, level)[2]
   # Every interval of a survey design is stretched afterwards.
   lambda <- fit$estimate$lambda
-  pmin(pmax(lambda + (held - lambda) / interval_stretch(fit, level), 0), 1)
+  pmin(pmax(lambda + (held - lambda) / interval_stretch(fit, level), least), 1)
 }
 
 # The values of lambda from which intervals for what follows from it are made.

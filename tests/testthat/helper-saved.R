@@ -33,7 +33,7 @@ saved_answers <- function(f) {
 # What could first be asked of a fit in format 2.
 later_answers <- function(f) {
   rows <- if (is.null(f$call$scale)) compmix::malaria_sim else compmix::stool_sim
-  followed <- data.frame(child = 1:500, years = 1)
+  followed <- data.frame(child = 1:120, years = 1)
   takes_rates <- !is.null(f$call$cluster) && is.null(f$call$by) && is.null(f$call$along)
   list(
     new_rows = stats::predict(f, rows[1:5, ]), test = compmix::mixture_test(f, 20)$p.value,

@@ -19,12 +19,23 @@ test_that("what follows from lambda spans its calibrated interval", {
   g <- fit_groups(simulated(), boot = 400)
   # When everybody passes, the PPV is lambda.
   expect_near(cutoffs(g, 0)[c("ppv_lower", "ppv_upper")], confint(g, "lambda"), 1e-8)
-  by_copy <- fit(level ~ season,
-                 rbind(cbind(as_survey(x), copy = 1), cbind(as_survey(x), copy = 2)),
-                 by = copy, boot = 2000, seed = 1)
+  survey <- as_survey(simulated())
+  by_copy <- fit(level ~ season, rbind(cbind(survey, copy = 1), cbind(survey, copy = 2)),
+                 by = copy, boot = 2000, seed = 1, interval = "calibrated")
   difference <- compare_strata(by_copy)
   expect_near((difference$conf.high - difference$conf.low) / diff(confint(by_copy)[1, ]), sqrt(2),
               0.12)
+})
+
+test_that("a stratum with no sign of cases leaves a difference the other's upper end", {
+  none <- as_survey(list(dry = x$dry, wet = x$dry))
+  g <- fit(level ~ season,
+           rbind(cbind(none, site = "a"), cbind(as_survey(simulated()), site = "b")),
+           by = site, boot = 400, seed = 1)
+  most <- confint(g)["b: lambda", 2]
+  expect_equal(compare_strata(g)$conf.high, most)
+  expect_equal(compare_strata(g, "b")$conf.low, -most)
+  expect_lt(compare_strata(g)$conf.low, confint(g)["b: lambda", 1])
 })
 
 test_that("a few cases at any levels are allowed where the interval reaches 0", {
