@@ -108,6 +108,7 @@ read_follow_up <- function(follow_up, time, source, rows) {
 # `subset` takes episodes out of the rate, but not their time. That is plainly right only if all of
 # `follow_up` meets it, or holds none of the clusters that lost rows.
 doubt_of_subset <- function(source, rows, follow_up) {
+  if (length(source$terms$subset) == 0) return(NULL)
   left_out <- setdiff(seq_len(source$size), rows$row)
   if (length(left_out) == 0) return(NULL)
   meets <- tryCatch(new_values(freeze_term(source$terms$subset[[1]], source), follow_up),

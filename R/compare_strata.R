@@ -22,8 +22,12 @@ compare_strata <- function(f, reference = NULL, level = 0.95, ...) {
   pairs <- strata_pairs(f, reference, which(lengths(all_parts(f)) > 0))
   fits <- all_parts(f)
   lambdas <- lapply(fits, function(fit) if (!is.null(fit)) difference_lambdas(fit, level))
-  rows <- Map(function(a, b) difference_row(fits[c(a, b)], lambdas[c(a, b)], level), pairs$part,
-              pairs$base)
+  # No lambda is really negative, so a difference cannot pass the lambda that it is taken from.
+  upper_end <- remembering(function(part) lambda_interval(fits[[part]], level)[2])
+  most <- function(own, other) if (any(lambdas[[other]] < 0, na.rm = TRUE)) upper_end(own) else 1
+  rows <- Map(function(a, b) {
+    difference_row(fits[c(a, b)], lambdas[c(a, b)], level, c(-most(b, a), most(a, b)))
+  }, pairs$part, pairs$base)
   estimates_table(with_pair_keys(f, pairs, stack_rows(rows)), "Difference in lambda", null = 0)
 }
 
@@ -76,7 +80,7 @@ difference_lambdas <- function(fit, level) {
   held_lambdas(fit, level, ends, least = -Inf)
 }
 
-difference_row <- function(both, lambdas, level) {
+difference_row <- function(both, lambdas, level, bounds) {
   estimate <- both[[1]]$estimate$lambda - both[[2]]$estimate$lambda
   spread <- function(values) {
     estimate_row(estimate, values[[1]] - values[[2]], level, both[[1]], "difference")
@@ -84,9 +88,5 @@ difference_row <- function(both, lambdas, level) {
   row <- spread(lapply(both, function(fit) fit$replicates[, "lambda"]))
   if (!is_widened(both[[1]])) return(row)
   ends <- c("conf.low", "conf.high")
-  # No lambda is really negative, so a difference cannot pass the lambda that it is taken from.
-  most <- function(own, other) {
-    if (any(lambdas[[other]] < 0, na.rm = TRUE)) lambda_interval(both[[own]], level)[2] else 1
-  }
-  replace(row, ends, pmin(pmax(range(estimate, spread(lambdas)[ends]), -most(2, 1)), most(1, 2)))
+  replace(row, ends, pmin(pmax(range(estimate, spread(lambdas)[ends]), bounds[1]), bounds[2]))
 }

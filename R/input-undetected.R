@@ -41,11 +41,12 @@ read_codes <- function(x, name, positions, undetected, is_new) {
 # Whether `x` is text that holds measurements and a word for undetected, and nothing else. A few
 # whole numbers are more likely grades.
 is_coded_text <- function(x, undetected) {
-  if (!is.character(x) && !is.factor(x)) return(FALSE)
+  words <- undetected_codes(undetected)$text
+  if (length(words) == 0 || !is.character(x) && !is.factor(x)) return(FALSE)
   text <- present(tolower(trimmed(unique(as.character(x)))))
   is_number <- is_number_text(text)
   numbers <- as.double(text[is_number])
-  any(!is_number) && all(text[!is_number] %in% undetected_codes(undetected)$text) &&
+  any(!is_number) && all(text[!is_number] %in% words) &&
     (length(numbers) > 10 || any(numbers != round(numbers)))
 }
 

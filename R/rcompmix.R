@@ -40,13 +40,15 @@ mixture <- function(chances, p, r1, r2) {
   levels
 }
 
+# Allocates nothing, since a study asks this of every draw.
+are_positive <- function(x) is.numeric(x) && !anyNA(x) && min(x) > 0 && max(x) < Inf
+
 # The user's generator, made to fail clearly if it breaks the model.
 checked <- function(generator, name) {
   if (!is.function(generator)) bad_argument(name, "a function of a size", generator)
   function(size) {
     levels <- generator(size)
-    is_sound <- is.numeric(levels) && length(levels) == size && all(is.finite(levels) & levels > 0)
-    if (!is_sound) {
+    if (length(levels) != size || !are_positive(levels)) {
       abort("generator", paste(code(name), "must return as many positive, finite numbers as it is",
                                "asked for."))
     }
