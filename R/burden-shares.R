@@ -25,7 +25,8 @@ cohort_parts <- function(f, rows, cohort, units) {
   strata <- split_subgroups(split_strata(rows, f$source, options, shared), rows)
   admit <- function(rows, is_wanted) {
     keys <- if (has_parts(f)) f$strata[is_wanted, , drop = FALSE]
-    new_parts(rows, strata, part_table(f)[is_wanted, ], keys, f$source, options,
+    parts <- part_table(f)[is_wanted, ]
+    new_parts(rows, strata, parts, part_windows(rows, strata, parts, keys), f$source, options,
               getOption("compmix.threads"))
   }
   fits <- all_parts(f)

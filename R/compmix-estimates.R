@@ -116,9 +116,6 @@ print.compmix_estimates <- function(x, digits = 3, ...) {
   title <- if (isTRUE(quantity %in% names(quantity_titles))) quantity_titles[[quantity]]
   kind <- if (isTRUE(attr(x, "basis")$has_posterior)) "intervals that rest on posterior draws"
   print_results(x, digits, title %||% quantity, c(
-    if (identical(quantity, "Efficacy") && !any(startsWith(c("", attr(x, "notes")), any_episode))) {
-      "Cases are the episodes that the pathogen caused."
-    },
     if ("attributable" %in% names(x)) {
       "Attributable: the estimated number of episodes that the pathogen caused."
     },

@@ -52,7 +52,7 @@ efficacy <- function(f, follow_up, time, reference, cutoff = NULL, level = 0.95,
   }, parts, definitions)
   table <- stack_rows(tables)[order(rep(seq_along(pairs$part), length(tables))), ]
   notes <- c(
-    if (!is.null(cutoff)) definition_note(definitions, f),
+    definition_note(definitions, f),
     burden_notes(burden, do.call(c, parts)),
     if (any(table$conf.low %in% -Inf)) {
       "A lower limit of -Inf means that the data allow the reference arm to have no cases."
@@ -76,16 +76,14 @@ case_definitions <- function(cutoff, f) {
   lapply(unique(unname(values)), rep, length(all_parts(f)))
 }
 
-# How definition_note() begins, which tells print() that a cut-off defined the cases.
-any_episode <- "A case is any episode with "
-
 definition_note <- function(definitions, f) {
+  if (is.null(definitions[[1]])) return("Cases are the episodes that the pathogen caused.")
   least <- "the cut-off"
   if (length(definitions) == 1) {
     least <- first_few(level_labels(unique(definitions[[1]])), separator = " or ")
   }
   rule <- if (is_ct(f$options)) "a Ct of at most" else "a positive level of at least"
-  paste0(any_episode, rule, " ", least, ", whatever caused it.")
+  paste0("A case is any episode with ", rule, " ", least, ", whatever caused it.")
 }
 
 efficacy_row <- function(arm, reference, confidence) {

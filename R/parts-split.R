@@ -71,20 +71,25 @@ cell_labels <- function(keys, count, has_markers) {
   if (length(keys) > 0) key_labels(keys) else character(count)
 }
 
+# Each part's window, which is NULL if the fit is no curve. Each is named by its cell's label.
+part_windows <- function(rows, strata, parts, keys) {
+  windows <- Map(function(stratum, window) strata[[stratum]]$windows[[window]],
+                 parts$stratum, parts$window)
+  stats::setNames(windows, cell_labels(keys, nrow(parts), length(rows$levels) > 1))
+}
+
 # Every part, tallied but not yet solved. A part that cannot be fitted is replaced by the reason.
 # The markers of one stratum and window make up a cell, and are admitted together.
-new_parts <- function(rows, strata, parts, keys, source, options, threads) {
+new_parts <- function(rows, strata, parts, windows, source, options, threads) {
   numbers <- combine_codes(parts[c("stratum", "window")])
-  labels <- cell_labels(keys, nrow(parts), length(rows$levels) > 1)
   admit <- problem_kind(options)$admit
   fits <- vector("list", nrow(parts))
   for (places in split(seq_along(fits), numbers)) {
     first <- places[1]
     enter_stage("tally", numbers[first], max(numbers))
-    stratum <- strata[[parts$stratum[first]]]
     fits[places] <- admit(threads = threads, new_cell(
-      rows, source, options, stratum, stratum$windows[[parts$window[first]]], parts$marker[places],
-      as.double(numbers[first]), labels[first]
+      rows, source, options, strata[[parts$stratum[first]]], windows[[first]], parts$marker[places],
+      as.double(numbers[first]), names(windows)[first]
     ))
   }
   fits
@@ -103,15 +108,18 @@ fit_parts <- function(source, options, call, threads) {
   options <- with_yes_no_cycles(options, rows$levels)
   source$labels <- c(level = as_text(names(rows$levels)[1]), rows$groups,
                      group = as_text(source$terms$group[[1]]$name))
-  windows <- plan_windows(rows, source, options)
+  window_plan <- plan_windows(rows, source, options)
   strata <- split_subgroups(split_strata(rows, source, options), rows)
-  listed <- list_parts(rows, windows)
-  for (i in seq_along(strata)[!is.null(windows)]) {
-    strata[[i]]$windows <- stratum_windows(windows, rows, strata[[i]]$members, source$survey)
+  listed <- list_parts(rows, window_plan)
+  for (i in seq_along(strata)[!is.null(window_plan)]) {
+    strata[[i]]$windows <- stratum_windows(window_plan, rows, strata[[i]]$members, source$survey)
   }
-  fits <- new_parts(rows, strata, listed$parts, listed$keys, source, options, threads)
+  windows <- part_windows(rows, strata, listed$parts, listed$keys)
+  fits <- new_parts(rows, strata, listed$parts, windows, source, options, threads)
   source$undetected <- rows$undetected
-  cautions <- c(set_cautions(rows), window_cautions(windows, strata, listed, fits, rows))
+  cautions <- c(set_cautions(rows), if (!is.null(window_plan)) {
+    offset_caution(windows[vapply(fits, is.list, NA)], window_plan)
+  })
   warn_of(list(cautions), "")
   if (is.null(listed$keys)) {
     fit <- replace(fits[[1]], c("source", "call"), list(source, call))
@@ -140,14 +148,6 @@ fit_parts <- function(source, options, call, threads) {
   )))
   if (has_markers(f)) f$companions <- problem_kind(f)$fit_caution(f, rows)
   f
-}
-
-window_cautions <- function(plan, strata, listed, fits, rows) {
-  if (is.null(plan)) return(NULL)
-  windows <- Map(function(stratum, window) strata[[stratum]]$windows[[window]],
-                 listed$parts$stratum, listed$parts$window)
-  names(windows) <- cell_labels(listed$keys, length(fits), length(rows$levels) > 1)
-  offset_caution(windows[vapply(fits, is.list, NA)], plan)
 }
 
 # A stratum with episodes and no controls suggests that `by` is something that only episodes have.

@@ -178,6 +178,7 @@ in_window <- function(members, window) {
   if (is.na(window$centre)) {
     abort("window", "This lies outside the range that both the controls and the episodes cover.")
   }
+  # Most rows lie outside the window. Dropping them first saves computing their weights.
   near <- which(abs(members$along - window$centre) < window$bandwidth)
   members <- lapply(members, `[`, near)
   weight <- kernel(members$along, window$centre, window$bandwidth)

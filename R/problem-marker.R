@@ -78,8 +78,8 @@ new_part <- function(cell, marker, threads) {
     group <- function(keep) list(level = members$level[keep], weight = members$count[keep])
     list(tally = tally_groups(group(!members$is_wet), group(members$is_wet), threads))
   }
-  # Matching weights a control by its episode's distance from the window's centre, and not by its
-  # own. That can leave far fewer effective controls than the window has.
+  # Matching gives a set's controls the total weight of its episodes. If a few sets hold most of the
+  # episodes near the window's centre, few effective controls are left, however many the window has.
   if (!is.null(cell$window) && !is.null(members$set)) {
     check_window_sizes(group_counts(sample, effective = TRUE)[, "size"])
   }

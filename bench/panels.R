@@ -78,7 +78,6 @@ report_rows("panel-warnings", warned, function(index) {
         warns.if.off = mean(results[results[, "off"], "warns"]))
 })
 
-# It needs two idle cores, and for memory, Linux.
 # The three largest causes, when a fourth marker was tested in only some of 500 episodes. The rule
 # that would leave that marker out is switched off, or left on.
 sparse <- expand.grid(tested = c(5, 15, 30, 60, 500), is_kept = c(TRUE, FALSE))
@@ -101,6 +100,7 @@ report_rows("panel-untested", sparse, function(index) {
   ))), row.names = NULL)
 })
 
+# It needs two idle cores, and for memory, Linux.
 report_rows("panel-speed", data.frame(1), function(index) {
   options(compmix.threads = 2)
   set.seed(1)

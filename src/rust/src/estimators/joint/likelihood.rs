@@ -153,7 +153,8 @@ impl<'a> Coded<'a> {
         self.cells[row.cells[0] as usize..row.cells[1] as usize].iter().map(|&cell| cell as usize)
     }
 
-    /// The index of each shift in a row's logit.
+    /// The index of each shift in a row's logit. If no result is missing there are none, and the
+    /// row's cells need not be read.
     pub fn shifts(&self, row: &Row) -> impl Iterator<Item = usize> + '_ {
         let last = if self.has_untested() { row.cells[1] } else { row.cells[0] };
         let cells = self.cells[row.cells[0] as usize..last as usize].iter().map(|&c| c as usize);
