@@ -117,7 +117,8 @@ panel_design <- function(members, cell) {
   ))
 }
 
-out_of_panel_text <- "It is left out of the joint fit, so the other markers may take its cases."
+out_of_panel_text <- paste("Such a marker is left out of the joint fit, so the other markers may",
+                           "take its cases.")
 
 # Why the joint model cannot use a marker, or NULL. It needs some results in each group, and some
 # that are negative.
@@ -126,11 +127,11 @@ why_left_out <- function(level, is_wet, set) {
   lacking <- c("control", "episode")[c(!any(is_tested & !is_wet), !any(is_tested & is_wet))]
   advice <- "say that the other markers' attributable fractions do not allow for it."
   if (length(lacking) > 0) {
-    paste0("It has no result in any ", paste(lacking, collapse = " or "), ". ", out_of_panel_text,
+    paste0("No ", paste(lacking, collapse = " or "), " has a result. ", out_of_panel_text,
            " If its blanks mean that it was not detected, add NA to `undetected`. Otherwise, ",
            advice)
   } else if (all(level[is_tested] > 0)) {
-    paste("It was detected in every sample, so nothing shows the odds of illness without it.",
+    paste("Every sample was positive, so nothing shows the odds of illness in those who are not.",
           out_of_panel_text,
           "To keep it, give it a `lod` that counts its weakest results as negative.")
   } else {

@@ -23,15 +23,17 @@ panel_cautions <- function(fits, threads) {
   )
 }
 
-# For each of `fits`, the cautions about its marker alone.
+# For each of `fits`, the cautions about its marker alone. Markers with the same caution share a
+# line, so each must read well after one name or several.
 panel_marker_cautions <- function(fits) {
   lapply(fits, function(fit) {
     counts <- group_counts(fit, effective = TRUE)
     c(
       unseen = unseen_caution(fit$estimate$lambda, counts),
       few_zeros = if (has_few_zeros(fit) && counts[["dry", "positives"]] > 0) {
-        paste0("It was found in all but ", commas(group_counts(fit)[["dry", "zeros"]]), " of the ",
-               "controls, so its attributable fraction and the total are poorly determined.")
+        paste0("All but ", commas(group_counts(fit)[["dry", "zeros"]]), " of the controls were ",
+               "positive. The attributable fraction of such a marker is poorly determined, and so ",
+               "is the total.")
       },
       discordance_caution(fit)
     )
@@ -42,14 +44,13 @@ panel_marker_cautions <- function(fits) {
 unseen_caution <- function(lambda, counts) {
   if (counts[["dry", "positives"]] > 0) return(NULL)
   detected <- counts[["wet", "positives"]] / counts[["wet", "size"]]
-  if (detected == 0) return("It was never detected, so its attributable fraction is 0.")
+  if (detected == 0) return("No sample was positive, so the attributable fraction is 0.")
   if (lambda / detected >= nearly_all) {
-    return(paste("It was never detected in a control, so the fit takes it to be the cause of",
-                 "nearly every episode that has it. Its attributable fraction rests on that",
-                 "absence."))
+    return(paste("No control was positive. The fit takes such a marker to be the cause of nearly",
+                 "every episode that has it, so its attributable fraction rests on that absence."))
   }
-  paste("It was never detected in a control, so its attributable fraction is poorly determined.",
-        "The fit attributes some or all of the episodes that have it to other causes.")
+  paste("No control was positive. The attributable fraction of such a marker is poorly determined:",
+        "the fit attributes some or all of the episodes that have it to other causes.")
 }
 
 # The share that a message may call "nearly every".
@@ -146,8 +147,8 @@ panel_misfit_caution <- function(fits, threads) {
           "other markers' attributable fractions too low.",
           "Or there may be a confounder (use `adjust`).")
   } else {
-    paste0("If the groups are swapped, use `wet = ", shown(fits[[1]]$source$labels[["dry"]]),
-           "`. If not, there may be a confounder (use `adjust`).")
+    paste0("If the groups are swapped, ", swapping_advice(fits[[1]]),
+           ". If not, there may be a confounder (use `adjust`).")
   }
   paste0("Controls carry ", protective, " more often than episodes do, even allowing for the ",
          "other markers. No cause of illness can explain that. ", advice)

@@ -15,26 +15,31 @@ comparable_size <- function(untested, is_wet, count) {
   sum(count * model$fitted.values * (1 - model$fitted.values))
 }
 
-# That size if the missing results take more than half of it, or else NULL.
+# m n / (m + n), for the m controls and n episodes among the rows where `is_counted`.
+plain_size <- function(is_counted, is_wet, count) {
+  size <- function(group) sum((is_counted & is_wet == group) * (count %||% 1))
+  1 / (1 / size(FALSE) + 1 / size(TRUE))
+}
+
+# The comparable size if the missing results take more than half of it, or else NULL.
 halved_size <- function(untested, is_wet, count) {
   untested <- Filter(length, untested)
   if (length(untested) == 0) return(NULL)
-  plain_size <- function(rows) {
-    sizes <- vapply(c(FALSE, TRUE), function(group) {
-      sum((rows & is_wet == group) * (count %||% 1))
-    }, 0)
-    1 / sum(1 / sizes)
-  }
-  half <- plain_size(TRUE) / 2
+  half <- plain_size(TRUE, is_wet, count) / 2
   # The complete rows give a lower bound, which usually saves the regression.
-  if (plain_size(!seq_along(is_wet) %in% unlist(untested)) >= half) return(NULL)
+  is_complete <- !seq_along(is_wet) %in% unlist(untested)
+  if (plain_size(is_complete, is_wet, count) >= half) return(NULL)
   size <- comparable_size(untested, is_wet, count)
   if (size < half) size
 }
 
-# The position of the marker whose missing results cost the most.
+# The position of the marker whose missing results cost the most. One marker divides the rows in
+# two, so its comparable size needs no regression.
 costliest <- function(untested, is_wet, count) {
-  which.min(vapply(untested, function(rows) comparable_size(list(rows), is_wet, count), 0))
+  which.min(vapply(untested, function(rows) {
+    lacks <- seq_along(is_wet) %in% rows
+    plain_size(lacks, is_wet, count) + plain_size(!lacks, is_wet, count)
+  }, 0))
 }
 
 # With a smaller size, the other markers' fractions are pulled towards 0, and their intervals miss.
@@ -51,8 +56,8 @@ without_sparsely_tested <- function(reasons, levels, members) {
     if (is.null(size) || size >= least_comparable_size) return(reasons)
     worst <- costliest(untested, members$is_wet, members$count)
     reasons[[used[worst]]] <- paste(
-      "It has", missing_text(untested[[worst]], members), "Keeping it would leave too few samples",
-      "in which controls and episodes can be compared, for any marker.", out_of_panel_text
+      "There is", missing_text(untested[[worst]], members), "That leaves too few samples in which",
+      "controls and episodes can be compared, for any marker.", out_of_panel_text
     )
   }
 }

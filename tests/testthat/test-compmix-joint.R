@@ -142,15 +142,15 @@ test_that("a failed well costs neither its row nor much of the answer, and is co
 
 test_that("each awkward marker gets a result, or a message with its name and the cause", {
   plain <- lambdas_of(fit_joint(panel, formula = cbind(a, b) ~ wet))
-  expect_warning(f <- fit_joint(transform(panel, c = 0), boot = 40), "Marker c: It was never")
+  expect_warning(f <- fit_joint(transform(panel, c = 0), boot = 40), "Marker c: No sample was")
   expect_near(lambdas_of(f), c(plain, 0), 1e-4)
 
   only_ill <- transform(panel, c = ifelse(wet & seq_along(c) %% 10 == 0, 50, 0))
-  expect_warning(f <- fit_joint(only_ill, boot = 40), "Marker c: .* never detected in a control")
+  expect_warning(f <- fit_joint(only_ill, boot = 40), "Marker c: No control was positive")
   expect_near(coef(f)["c", "lambda"], 0.09, 0.015)
 
   expect_warning(f <- fit_joint(transform(panel, c = c + 1)),
-                 "Marker c: .* in every sample.* may take its cases.* `lod`")
+                 "Marker c: Every sample was positive.* may take its cases.* `lod`")
   expect_equal(lambdas_of(f), c(plain, NA))
 
   expect_warning(f <- fit_joint(transform(panel, c = 3 * a), boot = 40),

@@ -14,6 +14,17 @@ test_that("the comparable size has its closed form for one marker", {
   expect_near(comparable_size(list(31:55, 56:80), is_wet, NULL), 0, 1e-3)
 })
 
+test_that("the costliest marker is the one that the regression finds", {
+  withr::local_seed(1)
+  for (round in 1:10) {
+    is_wet <- runif(60) < 0.5
+    count <- if (round %% 2 == 0) sample(1:9, 60, replace = TRUE)
+    untested <- lapply(runif(4), function(share) which(runif(60) < ifelse(is_wet, share, 0.3)))
+    sizes <- vapply(untested, function(rows) comparable_size(list(rows), is_wet, count), 0)
+    expect_identical(costliest(untested, is_wet, count), which.min(sizes))
+  }
+})
+
 test_that("a marker that was tested in a handful of either group is left out", {
   without <- coef(fit(cbind(a, b) ~ wet, panel, method = "joint", boot = 0))
   for (is_wet in c(TRUE, FALSE)) {

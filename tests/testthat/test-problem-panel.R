@@ -15,14 +15,14 @@ test_that("a marker is kept wherever the joint model can use it", {
   few_zeros <- transform(small_panel(600), a = ifelse(child %% 100 > 0, a + 0.1, a))
   curve <- quietly(fit_joint(few_zeros, along = age, at = 30, bandwidth = 15))
   expect_near(lambdas_of(curve), c(0.3, 0.15, 0), 0.12)
-  expect_match(curve$fits[[1]]$notes, "found in all but . of the controls", all = FALSE)
+  expect_match(curve$fits[[1]]$notes, "All but . of the controls were positive", all = FALSE)
 })
 
 test_that("a marker that is left out is named, with what follows and what to do", {
   untested <- transform(panel, c = ifelse(wet, c, NA))
-  expect_warning(f <- fit_joint(untested), "Marker c: It has no result in any control.*may take")
+  expect_warning(f <- fit_joint(untested), "Marker c: No control has a result.*may take")
   expect_equal(lambdas_of(f), c(lambdas_of(fit_joint(panel, formula = cbind(a, b) ~ wet)), NA))
-  expect_warning(f <- fit_joint(transform(panel, c = NA)), "no result in any control or episode")
+  expect_warning(f <- fit_joint(transform(panel, c = NA)), "No control or episode has a result")
   expect_no_match(printed(f), "imputed")
   everywhere <- transform(panel, c = c + 0.5)
   expect_equal(coef(fit_joint(everywhere, lod = c(a = 0, b = 0, c = 1)))[, "lambda"],
@@ -60,8 +60,8 @@ test_that("every marker that no control has is named, whatever its attributable 
   unseen <- transform(panel, c = replace(0 * c, which(wet & a > 50)[1], 1.5), b = b * wet * !a)
   expect_warning(f <- fit_joint(unseen), "Marker b: .*Marker c: ", class = "compmix_warning_unseen")
   expect_equal(coef(f)["c", "lambda"], 0)
-  expect_match(f$fits$b$notes, "never detected in a control, so .* nearly every episode")
-  expect_match(f$fits$c$notes, "never detected in a control, so .* poorly determined")
+  expect_match(f$fits$b$notes, "No control was positive.* nearly every episode")
+  expect_match(f$fits$c$notes, "No control was positive.* poorly determined")
 })
 
 test_that("a table of counts gives the estimates and the warnings of its rows", {
@@ -179,7 +179,7 @@ test_that("real panels run from the fit to cut-offs and plots", {
   totals <- vapply(real_panels(), function(data) {
     heard <- warnings_of(f <- fit_leading(data, boot = 200, seed = 1))
     is_unseen <- vapply(data[rownames(coef(f))], function(level) all(level[!data$wet] == 0), NA)
-    matches <- gregexpr("\\w+(?=(; \\w+)*: It was never detected)", heard, perl = TRUE)
+    matches <- gregexpr("\\w+(?=(; \\w+)*: No (sample|control) was positive)", heard, perl = TRUE)
     named <- unlist(regmatches(heard, matches))
     expect_setequal(as.character(named), names(which(is_unseen)))
     expect_length(heard, any(is_unseen) + 0)
