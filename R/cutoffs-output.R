@@ -76,17 +76,6 @@ cutoff_rule <- function(x) {
          if (inclusive) "at or ", if (is_on_ct) "below" else "above", " the cut-off.")
 }
 
-# Picking columns would otherwise drop the attributes.
-#' @export
-`[.compmix_cutoffs` <- function(x, ...) {
-  picked <- NextMethod()
-  if (!is.data.frame(picked)) return(picked)
-  for (name in setdiff(names(attributes(x)), names(attributes(picked)))) {
-    attr(picked, name) <- attr(x, name)
-  }
-  picked
-}
-
 cutoffs_figure <- function(x) {
   has_columns <- all(c("cutoff", "sensitivity", "specificity") %in% names(x))
   if (!has_columns || !any(x$cutoff > 0, na.rm = TRUE)) {

@@ -21,3 +21,26 @@ numbered <- function(codes, count) {
 as_tidy <- function(table) {
   if (is_installed("tibble")) tibble::as_tibble(table, .name_repair = "minimal") else table
 }
+
+# A table's attributes say what it holds, such as its confidence level. `[.data.frame` keeps them
+# when rows are picked, but drops them when columns are.
+pick_with_attributes <- function(x, ...) {
+  picked <- NextMethod("[")
+  if (!is.data.frame(picked)) return(picked)
+  for (name in setdiff(names(attributes(x)), names(attributes(picked)))) {
+    attr(picked, name) <- attr(x, name)
+  }
+  picked
+}
+
+#' @export
+`[.compmix_comparison` <- pick_with_attributes
+
+#' @export
+`[.compmix_cutoffs` <- pick_with_attributes
+
+#' @export
+`[.compmix_estimates` <- pick_with_attributes
+
+#' @export
+`[.compmix_sensitivity` <- pick_with_attributes

@@ -67,7 +67,7 @@ test_that("the intervals come from the fit's own resamples", {
 test_that("print names the test behind a rejection, and its level", {
   table <- sensitivity_analysis(fit_groups(simulated()), carriage = 1:2, level = 0.9)
   expect_match(printed(table), "Rejected: .*model_check.* at the 10% significance level")
-  expect_no_match(printed(table[c("carriage", "rejected")]), "significance")
+  expect_match(printed(table[c("carriage", "rejected")]), "at the 10% significance level")
   joint <- point_fit(cbind(rotavirus, shigella) ~ diarrhoea, panel_sim, method = "joint",
                      scale = "ct", lod = 35, undetected = "Undetermined")
   expect_match(printed(sensitivity_analysis(quietly(joint), carriage = 2)),
