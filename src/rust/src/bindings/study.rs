@@ -20,7 +20,7 @@ struct Set<'a> {
 }
 
 /// `levels` holds every group's levels end to end, and `counts` counts them.
-fn sets<'a>(batch: &'a Fields) -> Outcome<Vec<Set<'a>>> {
+fn sets(batch: &Fields) -> Outcome<Vec<Set<'_>>> {
     let (seeds, mut rest) = (batch.numbers("seeds")?, batch.numbers("levels")?);
     let (sizes, methods) = ([batch.count("m")?, batch.count("n")?], batch.lists("methods")?);
     let mut sets = Vec::with_capacity(seeds.len());

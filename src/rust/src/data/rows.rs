@@ -126,7 +126,7 @@ impl Rows {
     /// Sorts the rows by unit, so that a replicate reads its `times` in sequence. That matters when
     /// there are more units than the cache holds.
     pub fn arrange(&mut self) -> Result<()> {
-        let key = |(row, i): (&Row, u32)| (u64::from(row.unit) << 32 | u64::from(i), ());
+        let key = |(row, i): (&Row, u32)| ((u64::from(row.unit) << 32) | u64::from(i), ());
         let mut order: Vec<_> = self.rows.iter().zip(0_u32..).map(key).collect();
         let (zeros, others) = order.split_at_mut(self.leading);
         sort(zeros).and(sort(others))?;

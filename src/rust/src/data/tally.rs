@@ -44,7 +44,7 @@ pub fn tally(dry: Observations, wet: Observations) -> Result<Sample> {
         for (row, &level) in observations.levels.iter().enumerate() {
             let weight = observations.weights.map_or(1.0, |weights| weights[row]);
             if level > 0.0 {
-                rows.push((level.to_bits() << 1 | group as u64, weight));
+                rows.push(((level.to_bits() << 1) | group as u64, weight));
             } else {
                 zeros[group] += weight;
             }
