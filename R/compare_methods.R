@@ -99,7 +99,8 @@ print.compmix_comparison <- function(x, digits = 3, ...) {
 plot.compmix_comparison <- function(x, ...) render(comparison_figure(x), x, ...)
 
 #' @rdname compare_methods
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot compmix_comparison
+#' @rawNamespace S3method(ggplot2::autoplot,compmix_comparison)
 autoplot.compmix_comparison <- function(object, ...) { # nolint: object_name_linter.
   as_ggplot(comparison_figure(object), ...)
 }

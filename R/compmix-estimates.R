@@ -102,7 +102,7 @@ estimates_figure <- function(x) {
     if (length(series) > 0) x$stratum <- key_labels(series)
     return(marker_panes(x, quantity, function(table, title) {
       along_pane(table, along, "estimate", title, quantity,
-                  layer("guide", x = range(as.double(x[[along]])), y = null))
+                 layer("guide", x = range(as.double(x[[along]])), y = null))
     }))
   }
   labels <- if (length(keys) > 0) key_labels(keys) else rep("all", nrow(x))
@@ -169,7 +169,8 @@ confint.compmix_estimates <- function(object, parm, level = NULL, ...) {
 }
 
 #' @rdname compmix-estimates
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot compmix_estimates
+#' @rawNamespace S3method(ggplot2::autoplot,compmix_estimates)
 autoplot.compmix_estimates <- function(object, ...) { # nolint: object_name_linter.
   as_ggplot(estimates_figure(object), ...)
 }

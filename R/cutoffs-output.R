@@ -131,5 +131,6 @@ cutoffs_along <- function(x, along, label, is_log, specificity) {
 plot.compmix_cutoffs <- function(x, ...) render(cutoffs_figure(x), x, ...)
 
 #' @rdname cutoffs
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot compmix_cutoffs
+#' @rawNamespace S3method(ggplot2::autoplot,compmix_cutoffs)
 autoplot.compmix_cutoffs <- function(object, ...) as_ggplot(cutoffs_figure(object), ...) # nolint

@@ -72,7 +72,8 @@ plot.compmix <- function(x, which = c("cdf", "density", "posterior"), interval =
 }
 
 #' @rdname plot.compmix
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot compmix
+#' @rawNamespace S3method(ggplot2::autoplot,compmix)
 autoplot.compmix <- function(object, which = c("cdf", "density", "posterior"), # nolint
                              interval = "confidence", level = 0.95, monotone = FALSE, xlab = NULL,
                              ...) {
@@ -173,7 +174,7 @@ yes_no_figure <- function(fit, confidence) {
   table[1:2, -1] <- NA
   table$estimate[1:2] <- counts[, "positives"] / counts[, "size"]
   list(forest_pane(table, c("Detected in controls", "Detected in episodes", term_titles[[1]]),
-                    marker_name(fit), "Share", xlim = from_zero(table)))
+                   marker_name(fit), "Share", xlim = from_zero(table)))
 }
 
 # The figure of a single fit. `which` is NULL if the user did not give it.

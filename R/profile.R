@@ -44,8 +44,8 @@ profile_figure <- function(x) {
     x <- x[order(x$lambda), ]
     best <- x[which.max(x$loglik), ]
     new_pane(title, term_titles[["lambda"]], "Multinomial log-likelihood", xlim = c(0, 1),
-          layer("line", x = x$lambda, y = x$loglik),
-          layer("point", x = best$lambda, y = best$loglik))
+             layer("line", x = x$lambda, y = x$loglik),
+             layer("point", x = best$lambda, y = best$loglik))
   })
 }
 
@@ -65,5 +65,6 @@ print.compmix_profile <- function(x, ...) {
 plot.compmix_profile <- function(x, ...) render(profile_figure(x), x, ...)
 
 #' @rdname profile.compmix
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot compmix_profile
+#' @rawNamespace S3method(ggplot2::autoplot,compmix_profile)
 autoplot.compmix_profile <- function(object, ...) as_ggplot(profile_figure(object), ...) # nolint

@@ -189,7 +189,7 @@ sensitivity_figure <- function(x) {
         points("ring", is_rejected, series = "Rejected by the data"))
     }
     new_pane(title, measures[[along]]$heading, term_titles[["lambda"]],
-          do.call(c, unname(Map(line, unique(series), seq_along(unique(series))))))
+             do.call(c, unname(Map(line, unique(series), seq_along(unique(series))))))
   })
 }
 
@@ -209,7 +209,8 @@ print.compmix_sensitivity <- function(x, digits = 3, ...) {
 plot.compmix_sensitivity <- function(x, ...) render(sensitivity_figure(x), x, ...)
 
 #' @rdname sensitivity_analysis
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot compmix_sensitivity
+#' @rawNamespace S3method(ggplot2::autoplot,compmix_sensitivity)
 autoplot.compmix_sensitivity <- function(object, ...) { # nolint: object_name_linter.
   as_ggplot(sensitivity_figure(object), ...)
 }

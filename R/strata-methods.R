@@ -18,7 +18,8 @@ plot.compmix_strata <- function(x, level = 0.95, ..., which = NULL) {
 }
 
 #' @rdname compmix-strata
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot compmix_strata
+#' @rawNamespace S3method(ggplot2::autoplot,compmix_strata)
 autoplot.compmix_strata <- function(object, level = 0.95, ..., which = NULL) { # nolint
   as_ggplot(parts_figure(object, level, which), ...)
 }

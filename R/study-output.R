@@ -127,5 +127,6 @@ study_figure <- function(x) {
 plot.compmix_study <- function(x, ...) render(study_figure(x), x, ...)
 
 #' @rdname print.compmix_study
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot compmix_study
+#' @rawNamespace S3method(ggplot2::autoplot,compmix_study)
 autoplot.compmix_study <- function(object, ...) as_ggplot(study_figure(object), ...) # nolint

@@ -20,7 +20,7 @@ compare_methods(
 
 \method{plot}{compmix_comparison}(x, ...)
 
-autoplot.compmix_comparison(object, ...)
+\method{autoplot}{compmix_comparison}(object, ...)
 }
 \arguments{
 \item{f}{A result of \code{\link[=fit]{fit()}}.}

@@ -26,7 +26,7 @@
 
 \method{confint}{compmix_estimates}(object, parm, level = NULL, ...)
 
-autoplot.compmix_estimates(object, ...)
+\method{autoplot}{compmix_estimates}(object, ...)
 }
 \arguments{
 \item{x, object}{Such a table.}

@@ -8,7 +8,7 @@
 \usage{
 \method{plot}{compmix_strata}(x, level = 0.95, ..., which = NULL)
 
-autoplot.compmix_strata(object, level = 0.95, ..., which = NULL)
+\method{autoplot}{compmix_strata}(object, level = 0.95, ..., which = NULL)
 }
 \arguments{
 \item{x, object}{A fit with several parts, of class \code{compmix_strata}.}

@@ -11,7 +11,7 @@
 
 \method{plot}{compmix_cutoffs}(x, ...)
 
-autoplot.compmix_cutoffs(object, ...)
+\method{autoplot}{compmix_cutoffs}(object, ...)
 
 cutoffs(f, at = NULL, inclusive = TRUE, level = 0.95, ...)
 }

@@ -15,7 +15,7 @@
   ...
 )
 
-autoplot.compmix(
+\method{autoplot}{compmix}(
   object,
   which = c("cdf", "density", "posterior"),
   interval = "confidence",

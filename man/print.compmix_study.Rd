@@ -10,7 +10,7 @@
 
 \method{plot}{compmix_study}(x, ...)
 
-autoplot.compmix_study(object, ...)
+\method{autoplot}{compmix_study}(object, ...)
 }
 \arguments{
 \item{x, object}{The result of \code{\link[=simulation_study]{simulation_study()}}, or some of its rows.}

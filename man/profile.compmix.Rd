@@ -13,7 +13,7 @@
 
 \method{plot}{compmix_profile}(x, ...)
 
-autoplot.compmix_profile(object, ...)
+\method{autoplot}{compmix_profile}(object, ...)
 }
 \arguments{
 \item{fitted}{A result of \code{\link[=fit]{fit()}}, made by the multinomial method.}

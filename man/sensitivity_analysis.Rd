@@ -21,7 +21,7 @@ sensitivity_analysis(
 
 \method{plot}{compmix_sensitivity}(x, ...)
 
-autoplot.compmix_sensitivity(object, ...)
+\method{autoplot}{compmix_sensitivity}(object, ...)
 }
 \arguments{
 \item{f}{A result of \code{\link[=fit]{fit()}}.}

@@ -14,7 +14,10 @@ writeLines(
     grep("<- function", wrappers, value = TRUE)),
   "R/extendr-wrappers.R"
 )
+# roxygen2 would record its own version, so that each machine's copy of DESCRIPTION differed.
+description <- readLines("DESCRIPTION")
 roxygen2::roxygenise(load_code = function(path) {
   pkgload::load_all(path, compile = FALSE, helpers = FALSE, attach_testthat = FALSE)$env
 })
+writeLines(description, "DESCRIPTION")
 install()
