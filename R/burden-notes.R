@@ -38,7 +38,8 @@ counting_notes <- function(burden, parts) {
   unmeasured <- max(tapply(unmeasured, part_table(burden$f)$marker, sum))
   unknown <- sum(is.na(rows$is_wet) | rows$is_wet & is.na(rows$count %||% 1))
   ungrouped <- sum(cohort$tested[is.na(rows$subgroup)])
-  c(if (is.null(rows$cluster)) {
+  c(
+    if (is.null(rows$cluster)) {
       lacking <- "`follow_up` has no column for the matched sets,"
       if (is.null(rows$set)) lacking <- "The fit has no `cluster`,"
       paste(lacking, "so episodes are taken to be Poisson counts. The intervals are too narrow if",
@@ -60,5 +61,6 @@ counting_notes <- function(burden, parts) {
       paste0("The count includes ", if (has_markers(burden$f)) "up to ",
              counted(unmeasured, "episode"), " that the fit could not use, such as those with no ",
              "test result. They are assumed to be cases as often as the other episodes are.")
-    })
+    }
+  )
 }

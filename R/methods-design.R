@@ -178,8 +178,8 @@ interval_passage <- function(f) {
       "An interval that did not contain its estimate was extended to include it."
     },
     novel = c(if ("calibrated" %in% kinds) "the correction for bias near zero",
-            if ("corrected" %in% kinds) "the correction of the intervals",
-            if (is_widened) paste("the allowance for", allowed))
+              if ("corrected" %in% kinds) "the correction of the intervals",
+              if (is_widened) paste("the allowance for", allowed))
   )
 }
 

@@ -242,7 +242,8 @@ some_parts <- function(f, labels) {
 software_sentences <- function(novel, version) {
   novel <- unique(novel)
   running <- unname(getNamespaceVersion("compmix"))
-  c(if (identical(version, running)) {
+  c(
+    if (identical(version, running)) {
       paste0("We used the R package compmix, version ", version, ".")
     } else {
       paste0("We fitted the model with the R package compmix, version ",
@@ -253,5 +254,6 @@ software_sentences <- function(novel, version) {
       paste0(capitalised(listed(novel)), if (length(novel) == 1) " is" else " are",
              " the package's own, and ", if (length(novel) == 1) "has" else "have",
              " been evaluated by simulation but not peer reviewed.")
-    })
+    }
+  )
 }

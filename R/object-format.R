@@ -136,7 +136,7 @@ from_format_1 <- function(fit) {
   }
   laid_out_object(class(fit), options, c(
     shared, fields("replicates", "loglik", "converged", "iterations", "gap", "trace", "parameters",
-                 "diagnostics", "notes", "tally"),
+                   "diagnostics", "notes", "tally"),
     list(estimate = c(old$estimate, fields("caution", "unconverged")),
          design = format_1_design(field("clusters"), old$tally$levels))
   ))

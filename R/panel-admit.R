@@ -143,7 +143,7 @@ why_left_out <- function(level, is_wet, set) {
 # One marker's results in the rows that were tested for it.
 marker_tally <- function(members, level, threads) {
   tested <- keep_rows(c(members[intersect(names(members), c("is_wet", "count", "weight"))],
-                       list(level = level)), !is.na(level))
+                        list(level = level)), !is.na(level))
   tested$unit <- rep(1L, length(tested$level))
   weigh_rows(tested, list(sizes = 1), NULL, FALSE, NULL, threads)$tally
 }

@@ -3,7 +3,7 @@
 # Renders `figure`, and returns `result` invisibly. A single pane takes its place in the user's own
 # layout and margins, and keeps its coordinates, so that it can be added to.
 render <- function(figure, result, ..., main = NULL, xlab = NULL, ylab = NULL, xlim = NULL,
-                 ylim = NULL, col = NULL, lwd = 1.8, lty = NULL, pch = 19) {
+                   ylim = NULL, col = NULL, lwd = 1.8, lty = NULL, pch = 19) {
   figure <- in_pieces(figure)
   warn_of_crowded_rows(figure)
   entries <- outside_entries(figure, has_fixed_height = !is.null(ylim))

@@ -31,8 +31,8 @@ layer <- function(kind, ..., series = NA_character_, style = 1) {
 #   pieces             the panes that take the place of a crowded forest
 #   is_column          TRUE in a piece that continues the rows of the one before it
 new_pane <- function(title, xlab, ylab, ..., xlim = NULL, ylim = NULL, log_x = FALSE, log_y = FALSE,
-                  rows = NULL, square = FALSE, x_shape = NULL, empty = empty_pane_text,
-                  has_levels = FALSE, marks_in_row = 1, has_long_legend = FALSE) {
+                     rows = NULL, square = FALSE, x_shape = NULL, empty = empty_pane_text,
+                     has_levels = FALSE, marks_in_row = 1, has_long_legend = FALSE) {
   layers <- c(list(), ...)
   span <- function(columns, is_log) {
     values <- unlist(lapply(layers, function(layer) {
@@ -148,7 +148,7 @@ along_pane <- function(table, along, name, title, ylab, ...) {
   }
   styles <- match(unique(strata), attr(table, "series") %||% unique(strata))
   new_pane(title, along, ylab, do.call(c, unname(Map(curve, unique(strata), styles))),
-        xlim = range(as.double(table[[along]])), x_shape = table[[along]][0], ...)
+           xlim = range(as.double(table[[along]])), x_shape = table[[along]][0], ...)
 }
 
 # `make(rows, title)` once, or for each marker if the table has several. The rows list every

@@ -10,7 +10,7 @@ most_forest_columns <- 4
 # colour. `rows` are the labels from the top down, if several panes must share them. A forest with
 # too many estimates also has `pieces`: the panes that take its place if it is a whole figure.
 forest_pane <- function(table, labels, title, xlab, groups = NULL, xlim = NULL, guide = NULL,
-                         rows = NULL) {
+                        rows = NULL) {
   labels <- as.character(labels)
   if (is.null(groups)) labels <- make.unique(labels, " ")
   # An end with no bound is plotted at the edge.
@@ -47,8 +47,8 @@ marks_pane <- function(marks, rows, series, title, xlab, xlim, guide) {
       layer("point", x = shown$estimate, y = y, series = name, style = style))
   }
   new_pane(title, xlab, "", layer("guide", x = guide, y = ylim),
-        do.call(c, unname(Map(series_layers, series, seq_along(series)))),
-        xlim = xlim, ylim = ylim, rows = rows, marks_in_row = length(series))
+           do.call(c, unname(Map(series_layers, series, seq_along(series)))),
+           xlim = xlim, ylim = ylim, rows = rows, marks_in_row = length(series))
 }
 
 # A pane for each of the `strata`, if the labels are such as "Dhaka, rotavirus" and the strata share
@@ -88,7 +88,7 @@ forest_figure <- function(table, labels, groups = NULL, interval = NULL) {
   lapply(terms, function(term) {
     is_of_term <- table$term == term
     forest_pane(as.data.frame(table)[is_of_term, ], labels[is_of_term], term_titles[[term]],
-                 paste0(wholes[[term]], in_brackets(interval)), groups[is_of_term], xlim = c(0, 1))
+                paste0(wholes[[term]], in_brackets(interval)), groups[is_of_term], xlim = c(0, 1))
   })
 }
 

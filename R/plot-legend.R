@@ -84,7 +84,7 @@ render_legend <- function(pane, pens, outside) {
   legend <- inside_legend(pane, outside)
   if (is.null(legend)) return()
   render_entries(legend$entries, pens, x = clearest_place(pane$layers, legend$size),
-               cex = legend$cex, inset = legend_inset, bty = "n")
+                 cex = legend$cex, inset = legend_inset, bty = "n")
 }
 
 segment_length <- function(entries) if (any(entries$kind == "line")) 2 else 0.5
@@ -133,6 +133,6 @@ legend_block <- function(entries, width) {
 render_legend_block <- function(block, pens, region) {
   if (is.null(block$entries)) return()
   render_entries(block$entries, pens, x = graphics::grconvertX(0.5, region),
-               y = graphics::grconvertY(0, region), xjust = 0.5, yjust = 0, xpd = NA,
-               ncol = block$columns, cex = block$cex, bty = "n")
+                 y = graphics::grconvertY(0, region), xjust = 0.5, yjust = 0, xpd = NA,
+                 ncol = block$columns, cex = block$cex, bty = "n")
 }

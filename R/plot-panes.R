@@ -2,7 +2,7 @@
 
 level_pane <- function(view, title, ylab, ..., ylim = c(0, 1)) {
   new_pane(title, view$xlab, ylab, ..., xlim = view$xlim, ylim = ylim, log_x = view$log_x,
-        has_levels = TRUE)
+           has_levels = TRUE)
 }
 
 cdf_table <- function(fit, view) {
@@ -25,7 +25,7 @@ cdf_panes <- function(fit, view, table) {
     }
     main <- curve_layers(steps, name, solid)
     level_pane(view, title, "Cumulative probability", main,
-                if (length(main) > 0) do.call(c, lapply(ends, dashes)), has_long_legend = TRUE)
+               if (length(main) > 0) do.call(c, lapply(ends, dashes)), has_long_legend = TRUE)
   }
   list(cdf_pane("F1", "Non-cases (F1)"), cdf_pane("F2", "True cases (F2)"))
 }
@@ -96,7 +96,7 @@ posterior_panes <- function(fit, view, table) {
     if (sum(is_shown) > 1) table <- table[is_shown, ]
   }
   list(level_pane(view, "Probability of a true case", "Posterior probability", whole,
-                   curve_layers(table, "posterior")))
+                  curve_layers(table, "posterior")))
 }
 
 # On large data the observed and fitted curves lie on top of each other, so this is their

@@ -81,7 +81,7 @@ share_curves <- function(table, f, is_crowded, interval) {
     }
     marker_panes(shares, "", function(rows, title) {
       pane <- along_pane(rows, "at", "estimate", title, share_label(term, interval),
-                           ylim = c(0, if (top > 0.5) 1 else top), empty = "Not fitted")
+                         ylim = c(0, if (top > 0.5) 1 else top), empty = "Not fitted")
       replace(pane, "xlab", variable_names(f, "along"))
     })
   }

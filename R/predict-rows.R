@@ -29,7 +29,7 @@ new_rows <- function(f, newdata) {
   }))
   list(levels = Map(user_levels, levels, list(f), "newdata", seq_along(levels)),
        stratum = subgroup_place(place(terms$by, f$source$keys),
-                               place(terms$subgroups, f$source$subgroups), f$source),
+                                place(terms$subgroups, f$source$subgroups), f$source),
        along = along)
 }
 

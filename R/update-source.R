@@ -58,7 +58,7 @@ source_with_terms <- function(source, formula, arguments, data_expr, caller) {
     replace(new, "survey", list(source$survey))
   }
   copy <- new_reader(source$columns[!names(source$columns) %in% names(source$outside)], caller,
-                    source$size)
+                     source$size)
   copy$absent <- setdiff(source$available, names(copy$data))
   copy$is_stale <- TRUE
   tryCatch(read(copy), compmix_error_stale_data = function(error) {

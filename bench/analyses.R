@@ -25,11 +25,11 @@ costs <- rbind(in_fits("Kitua", kitua_data(), NULL, 11),
 
 million <- list(tied = cohort(1e6), distinct = cohort(1e6, step = 0))
 numbers <- runif(1e6)
-reading <- median_times(rounds = 5,
-                        c(sort = function() sort(numbers), lapply(million, function(data) {
+point_fits <- lapply(million, function(data) {
   function() fit(level ~ season, data, cluster = child, boot = 0)
-})))
-rm(million)
+})
+reading <- median_times(c(sort = function() sort(numbers), point_fits), rounds = 5)
+rm(million, point_fits)
 
 spanning <- lapply(c(100, 10), function(sites) {
   data <- cohort(1000 * sites, sites)

@@ -8,8 +8,8 @@ large_fit <- quote(compmix::fit(level ~ season, data, cluster = child, by = site
                                 adjust = ~ splines::ns(age, 3) + sex, threads = 2))
 run <- function(size) {
   timing <- tempfile()
-  bytes <- peak_memory(list(data = cohort(size, 10), call = large_fit, timing = timing),
-                       function(x) {
+  job <- list(data = cohort(size, 10), call = large_fit, timing = timing)
+  bytes <- peak_memory(job, function(x) {
     saveRDS(system.time(eval(x$call, x, globalenv()))[["elapsed"]], x$timing)
   })
   c(seconds = readRDS(timing), bytes = bytes)

@@ -31,9 +31,9 @@ random_call <- function(rows) {
     length(unique(rows$child)) > 1
   method <- sample(c(all_methods, "joint"), 1, prob = c(6, 1, 0.5, 1, 1, 1, 5))
   is_panel <- runif(1) < if (method == "joint") 0.97 else 0.3
+  formulas <- if (is_panel) c(cbind(a, b) ~ wet, cbind(c, a, b) ~ wet) else c(a ~ wet, c ~ wet)
   Filter(Negate(is.null), list(
-    formula = sample(if (is_panel) c(cbind(a, b) ~ wet, cbind(c, a, b) ~ wet) else
-      c(a ~ wet, c ~ wet), 1, prob = c(if (is_panel) 1 else 8, 1))[[1]],
+    formula = sample(formulas, 1, prob = c(if (is_panel) 1 else 8, 1))[[1]],
     data = if (is_survey) survey::svydesign(~child, weights = ~w, data = rows) else rows,
     method = method, by = maybe("site"), subgroups = maybe("grade", 0.2),
     along = maybe("age", 0.25), adjust = maybe(sample(c(~age, ~sex, ~ sex * age), 1)[[1]]),

@@ -118,7 +118,7 @@ test_that("facets name each row rightly when their rows differ", {
 
 test_that("an interval with no lower bound is drawn to the edge", {
   pane <- forest_pane(data.frame(estimate = 0.5, conf.low = -Inf, conf.high = 0.9), "a", "", "",
-                        guide = 0)
+                      guide = 0)
   expect_lt(marks(pane, "range")$x, pane$xlim[1])
   expect_equal(marks(pane, "range")$xend, 0.9)
 })
