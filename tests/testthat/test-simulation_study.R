@@ -78,7 +78,10 @@ test_that("every method runs, prints and plots", {
 })
 
 test_that("the seed fixes the result and leaves R's generator alone", {
-  withr::local_seed(1, .rng_kind = "L'Ecuyer-CMRG")
+  # withr 3 leaves the other kind of generator in place, which would change later files' data.
+  restore <- keep_random_state()
+  withr::defer(restore())
+  set.seed(1, kind = "L'Ecuyer-CMRG")
   before <- .Random.seed
   study <- simulation_study(design, 20, seed = 1)
   expect_identical(.Random.seed, before)
