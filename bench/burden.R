@@ -19,9 +19,14 @@ coverage <- function(setting, seed, sets = 1000) {
     rate <- attributable_rate(f, data$children, "years")[2, ]
     found <- efficacy(f, data$children, "years", 0)
     c(cover.efficacy = covers(found[c("conf.low", "conf.high")], setting$efficacy),
-      cover.rate = covers(rate[c("conf.low", "conf.high")], 1 - setting$efficacy))
+      cover.rate = covers(rate[c("conf.low", "conf.high")], 1 - setting$efficacy),
+      estimate = found$estimate, width = found$conf.high - found$conf.low)
   })
-  cbind(setting, t(colMeans(results)))
+  # A median, since a lower limit can be -Inf. `spread` is the width that an interval needs: that of
+  # the middle 95% of the estimates.
+  cbind(setting, t(colMeans(results[, c("cover.efficacy", "cover.rate")])),
+        width.efficacy = median(results[, "width"]),
+        spread = unname(diff(quantile(results[, "estimate"], c(0.025, 0.975), na.rm = TRUE))))
 }
 by_child <- subset(settings, (size == 200) != (efficacy == 0.3))
 report_rows("burden", by_child, function(index) coverage(by_child[index, ], 7100 + index, 300))
