@@ -22,6 +22,8 @@ use crate::failure::Result;
 /// scale. It serves only to keep them finite when a category has rows of one group alone.
 const RIDGE: f64 = 0.04;
 /// Added to the diagonal, so that the information is invertible even if no row bears on some theta.
+/// The information on a large theta is of order 1 / theta^2, so this is scaled likewise. Otherwise
+/// it would swamp that information, and the steps would be far too short.
 const LEAST_INFORMATION: f64 = 1e-10;
 /// No step moves a log odds by more than this.
 const LONGEST_STEP: f64 = 2.0;
@@ -121,7 +123,9 @@ impl Solver {
             // A relative ridge keeps the matrix invertible if parameters are collinear, as they are
             // for two copies of a marker.
             information[(j, j)] *= 1.0 + 1e-8;
-            information[(j, j)] += f64::from(j < shapes) * RIDGE + LEAST_INFORMATION;
+            let scale = if j < thetas { 1.0 } else { 1.0 + self.at[j] };
+            information[(j, j)] +=
+                f64::from(j < shapes) * RIDGE + LEAST_INFORMATION / scale.powi(2);
         }
         self.factor =
             information.cholesky().map_or_else(|| DMatrix::identity(size, size), |c| c.unpack());

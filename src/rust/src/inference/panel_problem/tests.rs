@@ -104,6 +104,13 @@ fn every_estimate_of_a_panel_is_proper() {
     (0..400).for_each(assert_proper);
 }
 
+/// Each of these has two markers that nearly all episodes have, and many missing results. Their
+/// excess odds run into the millions.
+#[test]
+fn a_panel_converges_when_its_odds_are_huge() {
+    [1778, 2153, 11444, 19084].into_iter().for_each(assert_proper);
+}
+
 #[test]
 #[ignore = "takes minutes; run before a release"]
 fn every_estimate_of_a_panel_is_proper_in_a_long_sweep() {
