@@ -56,51 +56,6 @@ unseen_caution <- function(lambda, counts) {
 # The share that a message may call "nearly every".
 nearly_all <- 0.85
 
-# Two markers are twins, probably two tests of one organism, if their Cohen's kappa is this high.
-# Markers that only share an exposure fall far short of it.
-twin_agreement <- 0.8
-
-# A row for each pair of twins. Each must have been detected at least five times.
-twin_pairs <- function(rows) {
-  detected <- detected_rows(rows)
-  count <- rows$count %||% rep(1, length(rows$group))
-  totals <- vapply(detected, function(row) sum(count[row]), 0)
-  both <- vapply(detected, function(row) {
-    counted <- replace(0 * count, row, count[row])
-    vapply(detected, function(other) sum(counted[other]), 0)
-  }, totals)
-  chance <- outer(totals, totals) / sum(count)
-  agreement <- (both - chance) / (outer(totals, totals, "+") / 2 - chance)
-  is_twin <- agreement >= twin_agreement & outer(totals, totals, pmin) >= 5
-  unname(which(is_twin & upper.tri(agreement), arr.ind = TRUE))
-}
-
-twin_caution <- function(panel) {
-  pairs <- panel$twins
-  if (length(pairs) == 0) return(NULL)
-  names <- code(names(panel$rows$markers))
-  together <- paste(names[pairs[, 1]], "is nearly always found with", names[pairs[, 2]])
-  paste(paste0(first_few(together, separator = "; "), "."),
-        "The data can hardly tell which of the two caused an episode, so each one's interval",
-        "allows for none or all of their cases.",
-        "Report the sum of their attributable fractions with `derive_shares()`.",
-        "If they are one organism, merge them into one marker.")
-}
-
-# The fit divides twins' cases between them by chance, and only the draws of lambda allow for that.
-warn_of_twins <- function(f) {
-  is_twin <- function(fit) isTRUE(fit$marker %in% fit[["panel"]]$twins)
-  twins <- unique(vapply(Filter(is_twin, part_fits(f)), function(fit) {
-    names(fit$panel$rows$markers)[fit$marker]
-  }, ""))
-  if (length(twins) == 0) return(invisible())
-  warn("twins", paste0(
-    "Do not rely on these results for ", first_few(code(twins)), ". The data can hardly tell ",
-    "which of two markers that are nearly always found together caused an episode, and these ",
-    "intervals do not allow for that. Merge them into one marker, or leave one out."
-  ))
-}
-
 # The model assumes that each marker's effect is the same at all values of the confounders. For
 # episodes at values where there are no controls, the attribution rests on that assumption alone.
 panel_overlap_caution <- function(panel) {

@@ -71,9 +71,14 @@ missing_text <- function(rows, members) {
   paste0("no result in ", lacking(TRUE, "episode"), " and ", lacking(FALSE, "control"), ".")
 }
 
+# For each marker of a panel's `rows`, those that lack its result.
+untested_rows <- function(rows) {
+  lapply(rows$markers, function(findings) findings$row[is.na(findings$level)])
+}
+
 untested_caution <- function(panel) {
   members <- panel_members(panel$rows)
-  untested <- lapply(panel$rows$markers, function(findings) findings$row[is.na(findings$level)])
+  untested <- untested_rows(panel$rows)
   if (is.null(halved_size(untested, members$is_wet, members$count))) return(NULL)
   worst <- costliest(untested, members$is_wet, members$count)
   paste(code(names(untested)[worst]), "has", missing_text(untested[[worst]], members),
