@@ -156,10 +156,12 @@ total_above_shares <- function(lambdas) {
 # set the highest such limit, the negative shares shrink until the total reaches it.
 total_reaching_shares <- function(lambdas) {
   upper_limit <- function(values) percentiles(values, coherent_confidence)[2]
-  limits <- apply(lambdas, 2, upper_limit)
+  # Cut at 0, since a limit that lay between a negative draw and a positive one would itself rise.
+  shares <- pmax(lambdas, 0)
+  limits <- apply(shares, 2, upper_limit)
   totals <- rowSums(lambdas)
   if (upper_limit(totals) >= max(limits)) return(lambdas)
-  highest <- lambdas[, which.max(limits)]
+  highest <- shares[, which.max(limits)]
   # The draws on either side of that limit, since quantile() interpolates.
   place <- 1 + tail_shares(coherent_confidence)[2] * (nrow(lambdas) - 1)
   around <- sort(highest)[c(floor(place), ceiling(place))]

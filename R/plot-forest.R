@@ -76,7 +76,10 @@ column_pieces <- function(marks, xlab, piece) {
 }
 
 # The figure to render: its pieces, if it is one crowded forest.
-in_pieces <- function(figure) if (length(figure) == 1) figure[[1]]$pieces %||% figure else figure
+in_pieces <- function(figure) {
+  if (length(figure) == 0) abort("argument", "There is nothing to plot: the table has no rows.")
+  if (length(figure) == 1) figure[[1]]$pieces %||% figure else figure
+}
 
 # A pane for each term of an estimates table. `interval` is the name of its intervals, or NULL. With
 # many rows there is room for only the first term, which is the attributable fraction if the table

@@ -40,13 +40,15 @@ broken_totals <- function(f, rows) {
   keys <- as.data.frame(shares[setdiff(names(f$strata), "marker")])
   cell <- if (length(keys) > 0) do.call(paste, keys) else rep("all", nrow(shares))
   unlist(lapply(unique(cell[!is.na(shares$estimate)]), function(one) {
-    total <- derive(f, function(x) sum(x[cell == one, "lambda"], na.rm = TRUE))
+    # Markers that were left out are skipped, but a resample that failed has no total.
+    is_fitted <- cell == one & !is.na(shares$estimate)
+    total <- derive(f, function(x) sum(x[is_fitted, "lambda"]))
     broken <- c(
       "a total outside 0 to 1" = total$conf.low < 0 || total$conf.high > 1,
       "a total's lower limit below a share's" =
-        total$conf.low < max(shares$conf.low[cell == one], na.rm = TRUE) - 1e-12,
+        any(total$conf.low < shares$conf.low[is_fitted] - 1e-12),
       "a total's upper limit below a share's" =
-        total$conf.high < max(shares$conf.high[cell == one], na.rm = TRUE) - 1e-12
+        any(total$conf.high < shares$conf.high[is_fitted] - 1e-12)
     )
     c(broken_in_table(total), names(which(broken)))
   }))

@@ -132,6 +132,9 @@ test_that("the total's upper limit reaches every share's, and no share's interva
   expect_near(upper(rowSums(raised)), upper(first), 1e-9)
   expect_identical(pmax(raised, 0), pmax(lambdas, 0))
   expect_identical(total_reaching_shares(abs(lambdas)), abs(lambdas))
+
+  few <- total_reaching_shares(cbind(c(-20, -15, 1), c(0.5, 0, -0.4), c(0, 0.5, -0.1)))
+  expect_gte(upper(rowSums(few)), max(apply(few, 2, upper)))
 })
 
 test_that("what follows from the levels of two copies of a marker comes with a warning", {

@@ -13,3 +13,13 @@ test_that("a table still says what it holds after some of its columns are picked
     expect_identical(dim(table[1, -1, drop = FALSE]), c(1L, ncol(table) - 1L))
   }
 })
+
+test_that("a table with no rows is refused by plot(), or drawn empty", {
+  withr::local_pdf(NULL)
+  f <- fit(level ~ fever, trial_sim$visits, by = arm, boot = 0)
+  expect_refusal(plot(compare_methods(f, "binomial")[0, ]), "argument", "nothing to plot")
+  for (table in list(cutoffs(f), compare_strata(f), sensitivity_analysis(f), profile(f))) {
+    outcome <- tryCatch(plot(table[0, ]), compmix_error = function(error) table[0, ])
+    expect_identical(outcome, table[0, ])
+  }
+})
