@@ -96,6 +96,8 @@ local_sizes <- function(fit, at) {
   logs <- log(fit$tally$levels)
   if (length(logs) == 0) return(0 * at)
   bandwidth <- mean(unlist(query(fit, "bandwidths", c("h1", "h2"))), na.rm = TRUE)
+  # A joint fit has no bandwidth for a marker that no episode has.
+  if (is.na(bandwidth)) return(0 * at)
   centres <- pmin(pmax(log(at), logs[1]), logs[length(logs)])
   # A Gaussian kernel has the variance of a flat window 2 sqrt(pi) bandwidths wide, which holds
   # sqrt(2) times the sum of exp(-z^2 / 2). The levels are binned for speed.

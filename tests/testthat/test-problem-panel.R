@@ -175,6 +175,14 @@ test_that("a new row's missing result is imputed, though no fitted row had one",
   expect_near(found, predict(fit_joint(transform(panel, a = replace(a, 1, NA))), rows), 0.01)
 })
 
+test_that("the probability of a true case has an interval for a marker that only controls have", {
+  panel <- transform(small_panel(), c = ifelse(wet, 0, c))
+  f <- quietly(fit_joint(panel, boot = 40))
+  expect_identical(local_sizes(f$fits$c, c(1, 5)), c(0, 0))
+  expect_identical(broken_in_table(predict(f, c(1, 5), interval = "confidence")), character())
+  expect_plots(f, which = "posterior")
+})
+
 test_that("real panels run from the fit to cut-offs and plots", {
   totals <- vapply(real_panels(), function(data) {
     heard <- warnings_of(f <- fit_leading(data, boot = 200, seed = 1))
