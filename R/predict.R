@@ -171,7 +171,7 @@ add_simultaneous_bands <- function(table, fit, confidence) {
       half_width <- max(half_width + 0.5 / size, wilson_ends(0, size, fit, confidence)[2])
     }
     # If the interval for lambda reaches 0, a few cases at any levels would fit the data.
-    is_open <- name == "F2" && is_calibrated(fit) && estimates(fit, confidence)$conf.low[1] == 0
+    is_open <- name == "F2" && is_calibrated(fit) && estimates(fit, confidence)$conf.low[1] %in% 0
     if (is_open) half_width <- 1
     table[[paste0(name, "_lower")]] <- pmax(table[[name]] - half_width, 0, na.rm = is_open)
     table[[paste0(name, "_upper")]] <- pmin(table[[name]] + half_width, 1, na.rm = is_open)

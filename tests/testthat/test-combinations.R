@@ -92,7 +92,9 @@ outcome_of <- function(code) {
 test_that("each combination gives a sound result, or an error of the package's own", {
   withr::local_pdf(NULL, width = 12, height = 12)
   fitted <- 0
-  for (seed in seq_len(as.double(Sys.getenv("COMPMIX_SWEEP", 36)))) {
+  # Among these rare cases are a comparison with no rows, and a part whose resamples all fail.
+  seeds <- union(seq_len(as.double(Sys.getenv("COMPMIX_SWEEP", 36))), c(169, 242, 541, 916))
+  for (seed in seeds) {
     withr::local_seed(seed)
     rows <- random_rows()
     call <- random_call(rows)
@@ -111,5 +113,5 @@ test_that("each combination gives a sound result, or an error of the package's o
     names(problems) <- vapply(uses$calls, deparse1, "")
     expect_identical(c(character(), unlist(problems)), character(), info = paste("seed", seed))
   }
-  expect_gt(fitted, 0.4 * seed)
+  expect_gt(fitted, 0.4 * length(seeds))
 })
