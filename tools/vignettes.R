@@ -15,14 +15,19 @@ for (source in sources) {
   name <- sub("[.]orig$", "", basename(source))
   knitr::opts_knit$set(root.dir = getwd())
   knitr::opts_chunk$set(error = FALSE, comment = "#>", fig.width = 7, fig.height = 3.4, dpi = 144,
-                        out.width = "100%",
                         fig.path = paste0("figures/", sub(".Rmd$", "-", name)))
   # The suffix hides from knitr that this is R Markdown.
   knitr::render_markdown()
+  # Versions of knitr differ in how they write a figure and open a block of code. The text that
+  # ships must not depend on that.
+  knitr::knit_hooks$set(plot = function(file, options) {
+    paste0("\n![", options$fig.cap, "](", file, "){width=100%}\n")
+  })
   knitr::knit(text = readLines(source, encoding = "UTF-8"), output = name, quiet = TRUE,
               envir = new.env())
+  new <- sub("^``` r$", "```r", readLines(name))
+  writeLines(new, name)
   old <- readLines(file.path(shipped, name))
-  new <- readLines(name)
   if (!identical(old, new)) {
     writeLines(c(paste("-", setdiff(old, new)), paste("+", setdiff(new, old))))
     stop(name, " is out of date. Run `Rscript tools/vignettes.R`.")
